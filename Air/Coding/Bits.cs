@@ -1,0 +1,56 @@
+using System.Buffers.Binary;
+
+namespace SdrStack.Air.Coding;
+
+/// <summary>Hard bits, one in each byte.</summary>
+internal static class Bits
+{
+    public static byte[] Parse(string digits) => [.. digits.Select(digit => (byte)(digit - '0'))];
+
+    /// <summary>Spreads octets out, least significant bit first, until <paramref name="bits"/> is full.</summary>
+    public static void Unpack(ReadOnlySpan<byte> octets, Span<byte> bits)
+    {
+        for (int k = 0; k < bits.Length; k++)
+            bits[k] = (byte)((octets[k >> 3] >> (k & 7)) & 1);
+    }
+
+    /// <summary>The inverse of <see cref="Unpack"/>. Unused high bits of the last octet are zero.</summary>
+    public static void Pack(ReadOnlySpan<byte> bits, Span<byte> octets)
+    {
+        int whole = bits.Length / 8;
+
+        // The product gathers the low bit of each of eight bytes in its top byte.
+        for (int n = 0; n < whole; n++)
+            octets[n] = (byte)((BinaryPrimitives.ReadUInt64LittleEndian(bits[(8 * n)..]) * 0x0102040810204080) >> 56);
+        if (bits.Length > 8 * whole)
+            octets[whole] = (byte)ReadLowFirst(bits[(8 * whole)..]);
+    }
+
+    public static void WriteHighFirst(ulong value, Span<byte> bits)
+    {
+        for (int k = 0; k < bits.Length; k++)
+            bits[k] = (byte)((value >> (bits.Length - 1 - k)) & 1);
+    }
+
+    public static ulong ReadHighFirst(ReadOnlySpan<byte> bits)
+    {
+        ulong value = 0;
+        foreach (byte bit in bits)
+            value = (value << 1) | bit;
+        return value;
+    }
+
+    public static void WriteLowFirst(int value, Span<byte> bits)
+    {
+        for (int k = 0; k < bits.Length; k++)
+            bits[k] = (byte)((value >> k) & 1);
+    }
+
+    public static int ReadLowFirst(ReadOnlySpan<byte> bits)
+    {
+        int value = 0;
+        for (int k = 0; k < bits.Length; k++)
+            value |= bits[k] << k;
+        return value;
+    }
+}

@@ -1,0 +1,55 @@
+namespace SdrStack.Mac.Arq;
+
+/// <summary>The receiving half of selective-repeat ARQ, with the same window as its sender.</summary>
+internal sealed class ArqReceiver(StreamReceiver stream, int window, int largestPayload)
+{
+    private readonly ArqBlock[] _blocks = ArqBlock.Window(window, largestPayload);
+    private long _oldest, _next;
+
+    public StreamReceiver Stream => stream;
+
+    /// <summary>The sequence number after the newest block, and a bit for each block before it, newest lowest.</summary>
+    public (int NextSequence, ulong Received) Report
+    {
+        get
+        {
+            ulong received = ulong.MaxValue;
+            for (long sequence = _oldest; sequence < _next; sequence++)
+                received = (received << 1) | (At(sequence).State == ArqState.Held ? 1UL : 0);
+            return ((int)(_next % (2 * window)), received);
+        }
+    }
+
+    /// <summary>Starts a new connection.</summary>
+    public void Reset()
+    {
+        _oldest = _next = 0;
+        foreach (ArqBlock block in _blocks)
+            block.State = ArqState.Empty;
+        stream.Rewind();
+    }
+
+    /// <summary>Takes a block and delivers all that is now in order. While the sink is full, blocks count as lost.</summary>
+    /// <returns>Whether it was new.</returns>
+    public bool Accept(int sequence, ReadOnlySpan<byte> payload, bool endsPdu)
+    {
+        long whole = _oldest + ((sequence - _oldest) & ((2 * window) - 1));
+        ArqBlock block = At(whole);
+        bool known = whole >= _oldest + window || block.State == ArqState.Held;
+        stream.Counters.Retransmissions += known || whole < _next ? 1 : 0;
+        if (known || stream.Room < window * largestPayload)
+            return false;
+        (block.State, block.Length, block.EndsPdu) = (ArqState.Held, payload.Length, endsPdu);
+        payload.CopyTo(block.Payload);
+        _next = Math.Max(_next, whole + 1);
+        for (; At(_oldest).State == ArqState.Held; _oldest++)
+        {
+            At(_oldest).State = ArqState.Empty;
+            stream.Take(At(_oldest));
+        }
+
+        return true;
+    }
+
+    private ArqBlock At(long sequence) => _blocks[sequence % window];
+}

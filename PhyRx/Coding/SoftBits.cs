@@ -1,0 +1,62 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace SdrStack.PhyRx.Coding;
+
+/// <summary>Soft bits are shorts: the log-likelihood ratio in eighths of a nat, positive for 0, and 0 for unknown.</summary>
+internal static class SoftBits
+{
+    public const int PerNat = 8;
+
+    /// <summary>The largest size, which keeps a trellis's sums inside 16 bits.</summary>
+    public const short Limit = 255;
+
+    /// <summary>Rounds values to shorts, each between its own limits.</summary>
+    public static void Quantise(ReadOnlySpan<float> values, ReadOnlySpan<float> lowest, ReadOnlySpan<float> highest, Span<short> result)
+    {
+        int k = 0;
+        for (int half = Vector<float>.Count; k <= values.Length - Vector<short>.Count; k += Vector<short>.Count)
+        {
+            Vector<int> first = Round(new Vector<float>(values[k..]), new(lowest[k..]), new(highest[k..]));
+            Vector<int> second = Round(new Vector<float>(values[(k + half)..]), new(lowest[(k + half)..]), new(highest[(k + half)..]));
+            Vector.Narrow(first, second).CopyTo(result[k..]);
+        }
+
+        for (; k < values.Length; k++)
+            result[k] = Round(values[k], lowest[k], highest[k]);
+    }
+
+    /// <summary>Multiplies in place, and limits the results to <see cref="Limit"/>.</summary>
+    public static void Rescale(Span<short> soft, float gain)
+    {
+        Vector<float> highest = new(Limit), lowest = -highest;
+        int k = 0;
+        for (; k <= soft.Length - Vector<short>.Count; k += Vector<short>.Count)
+        {
+            Vector.Widen(new Vector<short>(soft[k..]), out Vector<int> first, out Vector<int> second);
+            Vector.Narrow(
+                Round(Vector.ConvertToSingle(first) * gain, lowest, highest),
+                Round(Vector.ConvertToSingle(second) * gain, lowest, highest)).CopyTo(soft[k..]);
+        }
+
+        for (; k < soft.Length; k++)
+            soft[k] = Round(soft[k] * gain, -Limit, Limit);
+    }
+
+    /// <summary>Twice the log-likelihood of some hard bits, apart from a constant.</summary>
+    public static int Match(ReadOnlySpan<short> soft, ReadOnlySpan<byte> bits)
+    {
+        int sum = 0;
+        for (int k = 0; k < soft.Length; k++)
+            sum += soft[k] * (1 - (2 * bits[k]));
+        return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<int> Round(Vector<float> values, Vector<float> lowest, Vector<float> highest) =>
+        Vector.ConvertToInt32Native(Vector.Round(Vector.ClampNative(values, lowest, highest)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static short Round(float value, float lowest, float highest) =>
+        (short)float.ConvertToIntegerNative<int>(MathF.Round(float.MinNative(float.MaxNative(value, lowest), highest)));
+}

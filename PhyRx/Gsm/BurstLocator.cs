@@ -1,0 +1,76 @@
+using SdrStack.Air.Gsm;
+using SdrStack.Radio;
+using SdrStack.Radio.Dsp;
+
+namespace SdrStack.PhyRx.Gsm;
+
+/// <summary>Finds a burst's strongest path by correlating with its training sequence.</summary>
+internal sealed class BurstLocator
+{
+    // The training's waveform runs this many symbols past each of its ends.
+    private const int Skirt = 2;
+    private readonly Burst _burst;
+    private readonly Iq[] _early, _onTime, _late, _conjugate, _samples, _correlation;
+
+    public BurstLocator(Burst burst, int widestSearch)
+    {
+        _burst = burst;
+        (_early, _onTime, _late) = (Waveform(-0.5), Waveform(0), Waveform(0.5));
+        _conjugate = [.. _onTime.Select(sample => sample.Conjugate)];
+        _correlation = new Iq[widestSearch + 1];
+        _samples = new Iq[widestSearch + _onTime.Length];
+    }
+
+    /// <param name="input">Four samples a symbol, with no frequency offset.</param>
+    /// <param name="start">Where the timeslot is expected to start in it.</param>
+    /// <param name="search">How far to look.</param>
+    /// <returns>How many samples late the burst is, and the share of the energy there that the training explains.</returns>
+    public (double Delay, float Match) Locate(ReadOnlySpan<Iq> input, double start, SearchWindow search)
+    {
+        int length = _onTime.Length;
+        Span<Iq> correlation = _correlation.AsSpan(0, search.Early + search.Late + 1);
+        Span<Iq> samples = _samples.AsSpan(0, correlation.Length + length - 1);
+        double first = start + GsmTiming.FirstBitCentre + (GsmTiming.SamplesPerSymbol * (_burst.TrainingStart - Skirt - search.Early));
+        ChannelFilter.Filter.Read(input, first, GsmTiming.SamplesPerSymbol, samples);
+        Fir.Slide(samples, _conjugate, correlation);
+
+        int best = 0;
+        for (int lag = 1; lag < correlation.Length; lag++)
+            best = correlation[lag].Power > correlation[best].Power ? lag : best;
+
+        ReadOnlySpan<Iq> found = samples.Slice(best, length);
+        float early = MathF.Sqrt(Signal.Correlate(found, _early).Power), late = MathF.Sqrt(Signal.Correlate(found, _late).Power);
+        float centre = MathF.Sqrt(correlation[best].Power), curve = (2 * centre) - early - late;
+        float shift = curve > 0 ? Math.Clamp((late - early) / (2 * curve), -1.2f, 1.2f) : 0;
+        float peak = centre + (shift * (late - early) / 4), energy = Signal.Energy(found);
+        return (GsmTiming.SamplesPerSymbol * (best - search.Early + (shift / 2)), energy > 0 ? peak * peak / energy : 0);
+    }
+
+    private Iq[] Waveform(double delay)
+    {
+        float[] pulse = [.. Enumerable.Range(-Skirt, (2 * Skirt) + 1).Select(t => (float)ChannelFilter.Pulse(t - delay))];
+        var waveform = new Iq[_burst.TrainingLength + (2 * Skirt)];
+        for (int k = 0; k < _burst.TrainingLength; k++)
+        {
+            Iq symbol = new Iq(1 - (2 * _burst.Template[_burst.TrainingStart + k]), 0).Turned(k);
+            for (int t = 0; t < pulse.Length; t++)
+                waveform[k + t] += symbol * pulse[t];
+        }
+
+        Signal.Scale(waveform, 1 / MathF.Sqrt(Signal.Energy(waveform)));
+        return waveform;
+    }
+}
+
+/// <summary>How many symbols before and after its expected place a burst is looked for.</summary>
+internal readonly record struct SearchWindow(int Early, int Late)
+{
+    /// <summary>For a burst whose sender is in step.</summary>
+    public static SearchWindow Tracking => new(3, 4);
+
+    /// <summary>For a burst sent without timing advance.</summary>
+    public static SearchWindow Access => new(4, GsmTiming.LargestAdvance + 4);
+
+    /// <summary>For an SCH burst when only an FCCH burst has been seen.</summary>
+    public static SearchWindow Acquisition => new(36, 35);
+}

@@ -1,0 +1,63 @@
+using System.Runtime.InteropServices;
+using SdrStack.Radio.Simd;
+
+namespace SdrStack.Radio.Dsp;
+
+/// <summary>Shifts samples in frequency. The caller owns the phase, so any stretch of a stream can be mixed alone.</summary>
+internal static class Mixer
+{
+    // Single-precision phasors are restarted this often, which keeps their error under −90 dB.
+    private const int Stretch = 1024;
+
+    /// <summary>output[n] = gain · input[n] · exp(j2π(phase + n·frequency)), in turns. May work in place.</summary>
+    public static void Mix(
+        ReadOnlySpan<Iq> input, Span<Iq> output, double phase, double frequency, float gain = 1,
+        VectorWidth width = VectorWidth.Best)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(output.Length, input.Length);
+        for (int start = 0; start < input.Length; start += Stretch)
+        {
+            int count = Math.Min(Stretch, input.Length - start);
+            Iq first = Iq.FromTurns(phase + (start * frequency)) * gain;
+            width.Run(new Kernel(input.Slice(start, count), output.Slice(start, count), first, frequency));
+        }
+    }
+
+    private readonly ref struct Kernel(ReadOnlySpan<Iq> input, Span<Iq> output, Iq first, double frequency) : IKernel
+    {
+        private readonly ReadOnlySpan<Iq> _input = input;
+        private readonly Span<Iq> _output = output;
+
+        public void Run<T>()
+            where T : struct, IFloats<T>
+        {
+            // Each phasor is kept as (cos, cos) and (−sin, sin), the two factors of a complex product.
+            int lanes = T.Count / 2;
+            Span<Iq> cosines = stackalloc Iq[8], sines = stackalloc Iq[8];
+            Iq phasor = first, step = Iq.FromTurns(frequency);
+            for (int i = 0; i < lanes; i++, phasor *= step)
+                (cosines[i], sines[i]) = (new(phasor.I, phasor.I), new(-phasor.Q, phasor.Q));
+
+            Iq stride = Iq.FromTurns(frequency * lanes);
+            T strideCos = T.Broadcast(stride.I), strideSin = T.Broadcast(new Iq(-stride.Q, stride.Q));
+            T negatedSin = T.Broadcast(new Iq(stride.Q, -stride.Q));
+            T cos = T.Load(in Iq.Floats(cosines)[0], 0), sin = T.Load(in Iq.Floats(sines)[0], 0);
+            ref float source = ref MemoryMarshal.GetReference(Iq.Floats(_input));
+            ref float target = ref MemoryMarshal.GetReference(Iq.Floats(_output));
+            int n = 0;
+            for (int last = _input.Length - lanes; n <= last; n += lanes)
+            {
+                T x = T.Load(in source, 2 * n);
+                T.MultiplyAdd(x.SwapPairs(), sin, x * cos).Store(ref target, 2 * n);
+                T nextCos = T.MultiplyAdd(sin, negatedSin, cos * strideCos);
+                sin = T.MultiplyAdd(cos, strideSin, sin * strideCos);
+                cos = nextCos;
+            }
+
+            cos.Store(ref Iq.Floats(cosines)[0], 0);
+            sin.Store(ref Iq.Floats(sines)[0], 0);
+            for (int i = 0; n < _input.Length; n++, i++)
+                _output[n] = _input[n] * new Iq(cosines[i].I, sines[i].Q);
+        }
+    }
+}

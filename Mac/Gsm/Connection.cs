@@ -38,7 +38,7 @@ internal sealed class Connection(int tfi)
     private long _now, _since, _heard, _busy, _polled, _acked, _advanceSettles;
     private int _sentSincePoll, _receivedSinceAck, _firstTimeslot, _advance, _delays;
     private double _delaySum;
-    private float? _bitErrorRate;
+    private QualityMeter _quality;
     private bool _ackIsUrgent;
     private RequestReference _request;
 
@@ -76,7 +76,7 @@ internal sealed class Connection(int tfi)
     public void Request(RequestReference request, int advance, UsfAllocation usfs, int firstTimeslot)
     {
         (_request, _advance, Usfs, _firstTimeslot) = (request, advance, usfs, firstTimeslot);
-        (_delays, _delaySum, _advanceSettles, _bitErrorRate, WantsUplink) = (0, 0, 0, null, false);
+        (_delays, _delaySum, _advanceSettles, _quality, WantsUplink) = (0, 0, 0, default, false);
         (_sentSincePoll, _receivedSinceAck, _ackIsUrgent) = (0, 0, false);
         Enter(ConnectionPhase.Requested);
     }
@@ -156,13 +156,12 @@ internal sealed class Connection(int tfi)
         if (Owner is not Subscriber owner)
             return;
         owner.Uplink.Stream.Counters.Blocks++;
-        // An error rate near a half is noise alone: the handset missed its USF, which says nothing about the uplink.
-        if (received.BitErrorRate < 0.3f)
-            _bitErrorRate = _bitErrorRate + ((received.BitErrorRate - _bitErrorRate) / 8) ?? received.BitErrorRate;
+        _quality.Add(received.BitErrorRate);
         if (received.Octets.IsEmpty)
         {
             owner.Uplink.Stream.Counters.BlockErrors++;
-            if (polledIn is null && WantsUplink && received.BitErrorRate < 0.3f)
+            // Noise alone means that the handset missed its USF, which says nothing about the uplink.
+            if (polledIn is null && WantsUplink && received.BitErrorRate is not null)
                 owner.UplinkScheme.OnOutcome((int)received.Scheme, false);
             return;
         }
@@ -225,8 +224,7 @@ internal sealed class Connection(int tfi)
             (_delays, _delaySum, _advanceSettles) = (0, 0, _now + 2);
         }
 
-        if (_bitErrorRate is float rate)
-            owner.UplinkScheme.OnQuality(SchemeSelector.Quality(rate));
+        owner.UplinkScheme.OnQuality(_quality.RxQual);
         AckDescription ack = owner.Uplink.Describe(final: Phase == ConnectionPhase.Releasing);
         new UplinkAck(tfi, owner.UplinkScheme.Scheme, ack, owner.Tlli, _advance).Write(block);
         (_acked, _receivedSinceAck, _ackIsUrgent) = (_now, 0, false);

@@ -48,7 +48,7 @@ internal sealed class HandsetMac(int number, Plmn network, StreamSender uplink, 
     private long _now, _deadline, _nextAccess;
     private int _uplinkTfi;
     private int? _downlinkTfi;
-    private float? _bitErrorRate;
+    private QualityMeter _quality;
     private bool _paged, _spreading;
 
     public HandsetPhase Phase { get; private set; }
@@ -89,7 +89,7 @@ internal sealed class HandsetMac(int number, Plmn network, StreamSender uplink, 
         {
             _usfs = default(UsfAllocation).With(assignment.Timeslot, assignment.Usf);
             (Tsc, TimingAdvance, _uplinkTfi, _downlinkTfi, _scheme) = (assignment.Tsc, assignment.TimingAdvance, assignment.Tfi, null, CodingScheme.Cs1);
-            (Phase, _deadline, _paged, _bitErrorRate) = (HandsetPhase.Contending, _now + Rlc.ContentionTimeout, false, null);
+            (Phase, _deadline, _paged, _quality) = (HandsetPhase.Contending, _now + Rlc.ContentionTimeout, false, default);
             _receiver.Reset();
             Array.Clear(_polls);
         }
@@ -126,7 +126,7 @@ internal sealed class HandsetMac(int number, Plmn network, StreamSender uplink, 
             return;
         downlink.Counters.Blocks++;
         downlink.Counters.BlockErrors += received.Octets.IsEmpty ? 1 : 0;
-        _bitErrorRate = _bitErrorRate + ((received.BitErrorRate - _bitErrorRate) / 16) ?? received.BitErrorRate;
+        _quality.Add(received.BitErrorRate);
         if (received.Usf is int usf && usf == _usfs[received.Timeslot])
         {
             _granted[received.Timeslot] = received.Block.After(1);
@@ -150,7 +150,7 @@ internal sealed class HandsetMac(int number, Plmn network, StreamSender uplink, 
             return null;
         (RadioBlock polled, bool byData) = _polls[block.Count % _polls.GetLength(0), timeslot];
         if (polled == block && byData)
-            new DownlinkAck(_downlinkTfi!.Value, _receiver.Describe(), SchemeSelector.Quality(_bitErrorRate ?? 0)).Write(octets);
+            new DownlinkAck(_downlinkTfi!.Value, _receiver.Describe(), _quality.RxQual).Write(octets);
         else if (polled == block)
             TlliMessage.Write(octets, UplinkMessage.ControlAck, _tlli);
         else if (Phase == HandsetPhase.Released)

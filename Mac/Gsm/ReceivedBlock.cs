@@ -17,8 +17,8 @@ internal readonly ref struct ReceivedBlock
     /// <summary>Downlink only. It can be known when the octets are lost.</summary>
     public int? Usf { get; init; }
 
-    /// <summary>The share of the coded bits that were wrong, as the equaliser estimates it.</summary>
-    public float BitErrorRate { get; init; }
+    /// <summary>The share of the coded bits that were wrong, as the equaliser estimates it; null if there was only noise.</summary>
+    public float? BitErrorRate { get; init; }
 
     /// <summary>Uplink only: how many symbols late the bursts were.</summary>
     public double Delay { get; init; }

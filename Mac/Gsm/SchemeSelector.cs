@@ -16,19 +16,16 @@ internal sealed class SchemeSelector(CodingScheme? pinned) : IOutcomeListener
     private static readonly int[] TooManyLosses = [int.MaxValue, 9, 7, 8];
 
     private readonly int[] _waits = [0, ShortestWait, ShortestWait, ShortestWait];
-    private CodingScheme _scheme, _worthTrying;
+    private CodingScheme _scheme;
     private int _outcomes, _losses, _wait;
 
     public CodingScheme Scheme => pinned ?? _scheme;
 
-    /// <summary>RXQUAL for a bit error rate.</summary>
-    public static int Quality(float bitErrorRate) => bitErrorRate < 0.002f ? 0 : Math.Min(7, 1 + (int)MathF.Log2(bitErrorRate / 0.002f));
-
     public void OnQuality(int quality)
     {
-        _worthTrying = quality switch { 0 => CodingScheme.Cs4, <= 3 => CodingScheme.Cs3, 4 => CodingScheme.Cs2, _ => CodingScheme.Cs1 };
-        if (_worthTrying > _scheme && _wait <= 0)
-            Use(_waits[(int)_scheme + 1] > ShortestWait ? _scheme + 1 : _worthTrying);
+        CodingScheme worthTrying = quality switch { 0 => CodingScheme.Cs4, <= 3 => CodingScheme.Cs3, 4 => CodingScheme.Cs2, _ => CodingScheme.Cs1 };
+        if (worthTrying > _scheme && _wait <= 0)
+            Use(_waits[(int)_scheme + 1] > ShortestWait ? _scheme + 1 : worthTrying);
     }
 
     public void OnOutcome(int format, bool arrived)
@@ -66,4 +63,15 @@ internal sealed class SchemeSelector(CodingScheme? pinned) : IOutcomeListener
     }
 
     private void Use(CodingScheme scheme) => (_scheme, _outcomes, _losses) = (scheme, 0, 0);
+}
+
+/// <summary>A running mean of bit error rates.</summary>
+internal struct QualityMeter
+{
+    private float? _mean;
+
+    /// <summary>0 under 0.2% and one more for each doubling; 7 if nothing has been measured.</summary>
+    public readonly int RxQual => _mean is not float mean ? 7 : mean < 0.002f ? 0 : Math.Min(7, 1 + (int)MathF.Log2(mean / 0.002f));
+
+    public void Add(float? bitErrorRate) => _mean = _mean + ((bitErrorRate - _mean) / 12) ?? bitErrorRate ?? _mean;
 }

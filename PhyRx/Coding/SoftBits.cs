@@ -11,6 +11,18 @@ internal static class SoftBits
     /// <summary>The largest size, which keeps a trellis's sums inside 16 bits.</summary>
     public const short Limit = 255;
 
+    private static readonly float[] Doubt = [.. Enumerable.Range(0, Limit + 1).Select(size => 1 / (1 + MathF.Exp((float)size / PerNat)))];
+
+    /// <summary>The share of hard decisions that these soft bits expect to be wrong.</summary>
+    public static float ErrorRate(ReadOnlySpan<short> soft)
+    {
+        float[] doubt = Doubt;
+        float sum = 0;
+        foreach (int value in soft)
+            sum += doubt[(value ^ (value >> 31)) - (value >> 31)];
+        return sum / soft.Length;
+    }
+
     /// <summary>Rounds values to shorts, each between its own limits.</summary>
     public static void Quantise(ReadOnlySpan<float> values, ReadOnlySpan<float> lowest, ReadOnlySpan<float> highest, Span<short> result)
     {

@@ -1,0 +1,54 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using SdrStack.Radio.Rings;
+
+namespace SdrStack.Stations;
+
+internal enum EventKind : byte
+{
+    BlockSent,
+    BlockReceived,
+    CellFound,
+    CellLost,
+    Connected,
+    Disconnected,
+}
+
+/// <summary>Something that happened in a station.</summary>
+/// <param name="Kind">What.</param>
+/// <param name="Time">When, in the station's samples.</param>
+/// <param name="Frame">The frame number on the air.</param>
+/// <param name="Channel">A block's logical channel, in the air interface's own numbering.</param>
+/// <param name="Index">A block's timeslot, or else the handset's number.</param>
+/// <param name="SnrDb">As measured on a received block.</param>
+internal readonly record struct StationEvent(EventKind Kind, long Time, int Frame = 0, byte Channel = 0, int Index = 0, float SnrDb = 0);
+
+/// <summary>Carries events off the sample path, to logs and captures. If the reader falls behind, they are counted and dropped.</summary>
+internal sealed class EventRing
+{
+    public const int LargestPayload = 4096;
+
+    private readonly ByteRing _ring = new(1 << 20);
+
+    public long Dropped { get; private set; }
+
+    public void Publish(StationEvent happened, ReadOnlySpan<byte> payload = default)
+    {
+        Entry entry = new(happened, payload.Length);
+        if (!_ring.TryWrite(MemoryMarshal.AsBytes(new ReadOnlySpan<Entry>(in entry)), payload))
+            Dropped++;
+    }
+
+    /// <param name="happened">The oldest event.</param>
+    /// <param name="payload">Room for <see cref="LargestPayload"/> octets; on return, the event's own.</param>
+    public bool TryTake(out StationEvent happened, ref Span<byte> payload)
+    {
+        Entry entry = default;
+        bool taken = _ring.Read(MemoryMarshal.AsBytes(new Span<Entry>(ref entry))) == Unsafe.SizeOf<Entry>();
+        happened = entry.Event;
+        payload = payload[.._ring.Read(payload[..entry.Length])];
+        return taken;
+    }
+
+    private readonly record struct Entry(StationEvent Event, int Length);
+}

@@ -1,0 +1,135 @@
+using SdrStack.Air.Gsm;
+using SdrStack.Mac.Gsm;
+using SdrStack.PhyRx.Gsm;
+using SdrStack.PhyTx.Gsm;
+using SdrStack.Radio;
+using SdrStack.Radio.Dsp;
+
+namespace SdrStack.Stations.Gsm;
+
+/// <summary>A GPRS base station on one broadcast carrier.</summary>
+internal sealed class GsmBase : IStation
+{
+    private const int Slots = TdmaFrame.Timeslots;
+
+    private readonly GsmCell _cell;
+    private readonly BaseMac _mac;
+    private readonly EventRing _events;
+    private readonly DcBlocker _dc = new(GsmTiming.SampleRate / 4);
+    private readonly SampleHistory _history = new(3 * GsmTiming.SlotSamples, ISampleProcessor.LargestStep);
+    private readonly Timeline _timeline;
+    private readonly BurstReceiver _access = new(Burst.Access), _normal;
+    private readonly WordDecoder _accessDecoder = new(WordFormat.Access8);
+    private readonly BlockDecoder _decoder = new();
+    private readonly BlockCollector[] _blocks = [.. Enumerable.Range(0, Slots).Select(_ => new BlockCollector())];
+    private readonly byte[][] _mapped = [.. Enumerable.Range(0, Slots).Select(_ => new byte[BlockFormat.MappedBits])];
+    private readonly byte[] _octets = new byte[BlockFormat.LargestOctets];
+    private readonly short[] _accessBits = new short[Burst.Access.DataLength];
+    private readonly Iq[] _slot = new Iq[GsmTiming.SlotSamples];
+    private readonly ConnectionWatch[] _watches;
+    private long _receivedSlots, _sentSlots;
+
+    /// <param name="cell">What to be.</param>
+    /// <param name="endpoints">The streams of each handset that is served, by its number.</param>
+    /// <param name="events">Where to tell what happens.</param>
+    public GsmBase(GsmCell cell, IReadOnlyList<Endpoint> endpoints, EventRing events)
+    {
+        (_cell, _events, _normal) = (cell, events, new(Burst.Normal(cell.Bsic.Bcc)));
+        _mac = new(cell.Broadcast, cell.Bsic, cell.Timeslots, [.. endpoints.Select((end, number) => new Subscriber(number, end.Sender, end.Receiver, cell.Scheme))]);
+        _watches = [.. endpoints.Select((_, number) => new ConnectionWatch(number, events))];
+        _timeline = new(ISampleProcessor.LargestStep + (2 * GsmTiming.SlotSamples), Lead);
+        _sentSlots = Lead / GsmTiming.SlotSamples;
+    }
+
+    /// <summary>Three frames, 14 ms: as long as still lets an answer be read within the MAC's round trip.</summary>
+    public int Lead => 3 * GsmTiming.FrameSamples;
+
+    public bool IsFinished => _mac.IsFinished;
+
+    public LinkStatus Status(int handset)
+    {
+        Subscriber subscriber = _mac.Subscribers[handset];
+        return new(_watches[handset].Connections > 0 ? null : "heard no handset", new Dictionary<string, double>
+        {
+            ["downlinkCs"] = (int)subscriber.DownlinkScheme.Scheme + 1,
+            ["uplinkCs"] = (int)subscriber.UplinkScheme.Scheme + 1,
+            ["connections"] = _watches[handset].Connections,
+        });
+    }
+
+    public void Step(ReadOnlySpan<Iq> received, Span<Iq> sent)
+    {
+        _dc.Process(received, _history.Append(received.Length));
+        for (; UplinkStart + _normal.After(SearchWindow.Tracking) <= _history.End; _receivedSlots++)
+            Receive(_cell.FirstFrame.After(_receivedSlots / Slots), (int)(_receivedSlots % Slots));
+        for (; _sentSlots * GsmTiming.SlotSamples < _timeline.Time + sent.Length; _sentSlots++)
+        {
+            Send(_cell.FirstFrame.After(_sentSlots / Slots), (int)(_sentSlots % Slots));
+            _timeline.Add(_sentSlots * GsmTiming.SlotSamples, _slot);
+        }
+
+        _timeline.Take(sent);
+        for (int handset = 0; handset < _watches.Length; handset++)
+            _watches[handset].Update(_history.End, _mac.Subscribers[handset].Connection?.Phase >= ConnectionPhase.Open);
+    }
+
+    private long UplinkStart => (_receivedSlots * GsmTiming.SlotSamples) + GsmTiming.UplinkLag;
+
+    private void Receive(TdmaFrame frame, int timeslot)
+    {
+        if (timeslot == 0)
+            ReceiveAccess(frame);
+        else if (frame.PacketBurst is int burst && _mac.Expects(frame.Block, timeslot))
+            ReceivePacket(frame, timeslot, burst);
+    }
+
+    private void ReceiveAccess(TdmaFrame frame)
+    {
+        BurstReport report = _access.Receive(_history, UplinkStart, 0, SearchWindow.Access, _accessBits, onlyIfFound: true);
+        if (_accessDecoder.Decode(_accessBits, _cell.Bsic.Value) is not int request)
+            return;
+        _events.Publish(new(EventKind.BlockReceived, UplinkStart, frame.Number, (byte)GsmChannel.Rach, 0, (float)Decibels.FromPower(report.Signal / report.Noise)), [(byte)request]);
+        _mac.OnAccess(frame, request, report.Delay / GsmTiming.SamplesPerSymbol);
+    }
+
+    private void ReceivePacket(TdmaFrame frame, int timeslot, int burst)
+    {
+        BlockCollector block = _blocks[timeslot];
+        block.Add(_normal.Receive(_history, UplinkStart, 0, SearchWindow.Tracking, block.Place(frame, burst)));
+        if (burst < BlockFormat.Bursts - 1)
+            return;
+        PacketDecodeResult result = _decoder.DecodePacket(block.Soft, _octets);
+        ReadOnlySpan<byte> octets = _octets.AsSpan(0, result.Passed ? BlockFormat.Of(result.Scheme).Octets : 0);
+        _mac.OnPacketBlock(PacketBlocks.Report(_events, UplinkStart, frame.Block, timeslot, result, octets, block));
+    }
+
+    private void Send(TdmaFrame frame, int timeslot)
+    {
+        int? burst = timeslot == 0
+            ? frame.Beacon is BeaconRole.Bcch or BeaconRole.Ccch ? frame.BeaconBurst : null
+            : (_cell.Timeslots >> timeslot & 1) != 0 ? frame.PacketBurst : null;
+        if (burst == 0)
+            Encode(frame, timeslot);
+
+        // The first block of a run may have started before time 0; its remaining bursts are empty.
+        if (burst is int index)
+            BurstTransmitter.Normal(_cell.Bsic.Bcc, _mapped[timeslot], index, _slot);
+        else if (timeslot == 0 && frame.Beacon == BeaconRole.Sch)
+            BurstTransmitter.Sync(new(_cell.Bsic, frame), _slot);
+        else
+            GmskModulator.Modulate(timeslot == 0 && frame.Beacon == BeaconRole.Fcch ? Burst.FrequencyCorrection : Burst.Dummy, _slot);
+    }
+
+    private void Encode(TdmaFrame frame, int timeslot)
+    {
+        CodingScheme scheme = CodingScheme.Cs1;
+        if (timeslot == 0)
+            _mac.WriteBeaconBlock(frame, _octets);
+        else
+            scheme = _mac.WritePacketBlock(frame.Block, timeslot, _octets);
+        ReadOnlySpan<byte> octets = _octets.AsSpan(0, BlockFormat.Of(scheme).Octets);
+        BlockEncoder.Encode(scheme, octets, _mapped[timeslot]);
+        GsmChannel channel = timeslot > 0 ? GsmChannel.Pdtch : PacketBlocks.BeaconChannel(frame);
+        _events.Publish(new(EventKind.BlockSent, _sentSlots * GsmTiming.SlotSamples, frame.Number, (byte)channel, timeslot), octets);
+    }
+}

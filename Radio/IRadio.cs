@@ -6,10 +6,15 @@ namespace SdrStack.Radio;
 /// </summary>
 internal interface IRadio : IDisposable
 {
+    const int LongestBlock = 4096;
+
     /// <summary>The rate that the device really runs at, which need not be the one asked for.</summary>
     double SampleRate { get; }
 
-    /// <summary>How many samples it hands over at once.</summary>
+    /// <summary>In a block, each antenna's samples follow the previous one's.</summary>
+    int Antennas { get; }
+
+    /// <summary>The most samples of one antenna that it moves at once.</summary>
     int BlockLength { get; }
 
     /// <summary>By how many samples a signal that is sent for one time is received later, with no distance between.</summary>
@@ -20,7 +25,7 @@ internal interface IRadio : IDisposable
 
     void Start();
 
-    /// <returns>How many samples came, which is 0 if none did in a short while.</returns>
+    /// <returns>How many samples came on each antenna, which is 0 if none did in a short while.</returns>
     int Receive(Span<Iq> samples, out long time);
 
     void Transmit(ReadOnlySpan<Iq> samples, long time);

@@ -6,8 +6,8 @@ namespace SdrStack.Stations;
 /// <summary>A step function on two gapless sample streams that start at time 0. It reads no clock, and once built it allocates nothing.</summary>
 internal interface ISampleProcessor
 {
-    /// <summary>The most samples in a step.</summary>
-    const int LargestStep = 4096;
+    /// <summary>The most samples of one antenna in a step.</summary>
+    const int LargestStep = IRadio.LongestBlock;
 
     /// <summary>How many samples the sent stream runs ahead of the received one.</summary>
     int Lead { get; }
@@ -16,13 +16,13 @@ internal interface ISampleProcessor
     void Step(ReadOnlySpan<Iq> received, Span<Iq> sent);
 }
 
-/// <summary>A base station or a handset.</summary>
+/// <summary>A base station or a handset. Its links are numbered by handset; a handset's only one is number 0.</summary>
 internal interface IStation : ISampleProcessor
 {
-    /// <summary>Whether all of its streams have ended, and the other end has had its chance to learn so.</summary>
-    bool IsFinished { get; }
+    /// <summary>Whether both streams of a link have ended, and the other end has had its chance to learn so.</summary>
+    bool IsFinished(int handset);
 
-    /// <summary>What it knows of its link with a handset, which for a handset is number 0. Not for the sample path.</summary>
+    /// <summary>What it knows of a link. Not for the sample path.</summary>
     LinkStatus Status(int handset);
 }
 

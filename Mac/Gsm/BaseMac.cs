@@ -34,9 +34,6 @@ internal sealed class BaseMac
 
     public IReadOnlyList<Subscriber> Subscribers => _subscribers;
 
-    /// <summary>Whether every stream has ended and every handset has been released.</summary>
-    public bool IsFinished => Array.TrueForAll(_subscribers, subscriber => subscriber is { IsFinished: true, Connection: null });
-
     /// <summary>Writes the BCCH or CCCH block that starts in a frame.</summary>
     public void WriteBeaconBlock(TdmaFrame frame, Span<byte> block)
     {

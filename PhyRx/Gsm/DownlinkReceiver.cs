@@ -11,13 +11,19 @@ internal interface IDownlinkListener
     int Timeslots { get; }
 
     /// <summary>A cell was found, or was lost, or its frame numbers jumped.</summary>
-    void OnCellChanged();
+    void OnCellChanged()
+    {
+    }
 
     /// <summary>A BCCH or CCCH block that passed its check.</summary>
-    void OnBeaconBlock(TdmaFrame first, ReadOnlySpan<byte> octets, BlockCollector signal);
+    void OnBeaconBlock(TdmaFrame first, ReadOnlySpan<byte> octets, BlockCollector signal)
+    {
+    }
 
     /// <summary>Any block of a packet timeslot. The octets are empty if it failed its check.</summary>
-    void OnPacketBlock(RadioBlock block, int timeslot, PacketDecodeResult result, ReadOnlySpan<byte> octets, BlockCollector signal);
+    void OnPacketBlock(RadioBlock block, int timeslot, PacketDecodeResult result, ReadOnlySpan<byte> octets, BlockCollector signal)
+    {
+    }
 }
 
 /// <summary>
@@ -67,6 +73,9 @@ internal sealed class DownlinkReceiver
     /// <summary>How many SCH bursts and beacon blocks have agreed with the cell since it was found.</summary>
     public int Confirmations { get; private set; }
 
+    /// <summary>The SCH burst by which the cell was found.</summary>
+    public BurstReport FoundBy { get; private set; }
+
     /// <summary>The training sequence of packet timeslots, where it is not the cell's own.</summary>
     public int? PacketTsc { get; set; }
 
@@ -96,6 +105,7 @@ internal sealed class DownlinkReceiver
             BurstReport report = _sync.Receive(History, start, frequencyHz, SearchWindow.Acquisition, _syncBits, onlyIfFound: true);
             if (ReadSync() is not SyncWord word)
                 continue;
+            FoundBy = report;
             Lock(word, start + report.Delay, frequencyHz + report.FrequencyHz);
             Follow();
             return;

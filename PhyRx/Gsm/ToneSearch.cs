@@ -11,7 +11,7 @@ internal sealed class ToneSearch
     public const double RangeHz = 110e3;
 
     private const int Window = 128, Hop = 32, Bins = 256, Step = GsmTiming.SamplesPerSymbol;
-    private const float Threshold = 0.17f, Forgetting = 1f / 256;
+    private const float Forgetting = 1f / 256;
 
     private static readonly Interpolator Filter = Interpolator.LowPass(RangeHz / GsmTiming.SampleRate, (GsmTiming.SymbolRate - RangeHz) / GsmTiming.SampleRate);
 
@@ -23,6 +23,9 @@ internal sealed class ToneSearch
 
     /// <summary>How many samples before <see cref="Time"/> are read.</summary>
     public static int Before => Filter.Reach;
+
+    /// <summary>The share of the power that a tone must hold. The default lets many false ones through, for the SCH to refute.</summary>
+    public float Threshold { get; init; } = 0.17f;
 
     /// <summary>The next sample to be examined.</summary>
     public long Time { get; set; }

@@ -19,6 +19,20 @@ internal static class Signal
     /// <summary>Limits I and Q separately, as a converter does.</summary>
     public static void Clip(Span<Iq> samples, float limit) => TensorPrimitives.Clamp(Iq.Floats(samples), -limit, limit, Iq.Floats(samples));
 
+    /// <summary>How many samples have I or Q within 1% of a converter's limit.</summary>
+    public static int CountClipped(ReadOnlySpan<Iq> samples, float limit = 1)
+    {
+        limit *= 0.99f;
+        int count = 0;
+        if (!samples.IsEmpty && TensorPrimitives.MaxMagnitudeNumber(Iq.Floats(samples)) is float largest && Math.Abs(largest) >= limit)
+        {
+            foreach (Iq sample in samples)
+                count += Math.Abs(sample.I) >= limit || Math.Abs(sample.Q) >= limit ? 1 : 0;
+        }
+
+        return count;
+    }
+
     /// <summary>Mirrors the spectrum.</summary>
     public static void Conjugate(Span<Iq> samples)
     {

@@ -8,7 +8,7 @@ using SdrStack.Radio.Dsp;
 namespace SdrStack.Stations.Gsm;
 
 /// <summary>A GPRS base station on one broadcast carrier.</summary>
-internal sealed class GsmBase : IStation
+internal sealed class GsmBase : IStation, IDownlinkSource
 {
     private const int Slots = TdmaFrame.Timeslots;
 
@@ -22,7 +22,7 @@ internal sealed class GsmBase : IStation
     private readonly WordDecoder _accessDecoder = new(WordFormat.Access8);
     private readonly BlockDecoder _decoder = new();
     private readonly BlockCollector[] _blocks = [.. Enumerable.Range(0, Slots).Select(_ => new BlockCollector())];
-    private readonly byte[][] _mapped = [.. Enumerable.Range(0, Slots).Select(_ => new byte[BlockFormat.MappedBits])];
+    private readonly CarrierTransmitter _carrier;
     private readonly byte[] _octets = new byte[BlockFormat.LargestOctets];
     private readonly short[] _accessBits = new short[Burst.Access.DataLength];
     private readonly Iq[] _slot = new Iq[GsmTiming.SlotSamples];
@@ -36,6 +36,7 @@ internal sealed class GsmBase : IStation
     {
         (_cell, _events, _normal) = (cell, events, new(Burst.Normal(cell.Bsic.Bcc)));
         _mac = new(cell.Broadcast, cell.Bsic, cell.Timeslots, [.. endpoints.Select((end, number) => new Subscriber(number, end.Sender, end.Receiver, cell.Scheme))]);
+        _carrier = new(this, cell.Bsic, cell.Timeslots);
         _watches = [.. endpoints.Select((_, number) => new ConnectionWatch(number, events))];
         _timeline = new(ISampleProcessor.LargestStep + (2 * GsmTiming.SlotSamples), Lead);
         _sentSlots = Lead / GsmTiming.SlotSamples;
@@ -44,7 +45,7 @@ internal sealed class GsmBase : IStation
     /// <summary>Three frames, 14 ms: as long as still lets an answer be read within the MAC's round trip.</summary>
     public int Lead => 3 * GsmTiming.FrameSamples;
 
-    public bool IsFinished => _mac.IsFinished;
+    public bool IsFinished(int handset) => _mac.Subscribers[handset] is { IsFinished: true, Connection: null };
 
     public LinkStatus Status(int handset)
     {
@@ -60,11 +61,11 @@ internal sealed class GsmBase : IStation
     public void Step(ReadOnlySpan<Iq> received, Span<Iq> sent)
     {
         _dc.Process(received, _history.Append(received.Length));
-        for (; UplinkStart + _normal.After(SearchWindow.Tracking) <= _history.End; _receivedSlots++)
+        for (; UplinkStart + _access.After(SearchWindow.Access) <= _history.End; _receivedSlots++)
             Receive(_cell.FirstFrame.After(_receivedSlots / Slots), (int)(_receivedSlots % Slots));
         for (; _sentSlots * GsmTiming.SlotSamples < _timeline.Time + sent.Length; _sentSlots++)
         {
-            Send(_cell.FirstFrame.After(_sentSlots / Slots), (int)(_sentSlots % Slots));
+            _carrier.Send(_cell.FirstFrame.After(_sentSlots / Slots), (int)(_sentSlots % Slots), _slot);
             _timeline.Add(_sentSlots * GsmTiming.SlotSamples, _slot);
         }
 
@@ -103,24 +104,7 @@ internal sealed class GsmBase : IStation
         _mac.OnPacketBlock(PacketBlocks.Report(_events, UplinkStart, frame.Block, timeslot, result, octets, block));
     }
 
-    private void Send(TdmaFrame frame, int timeslot)
-    {
-        int? burst = timeslot == 0
-            ? frame.Beacon is BeaconRole.Bcch or BeaconRole.Ccch ? frame.BeaconBurst : null
-            : (_cell.Timeslots >> timeslot & 1) != 0 ? frame.PacketBurst : null;
-        if (burst == 0)
-            Encode(frame, timeslot);
-
-        // The first block of a run may have started before time 0; its remaining bursts are empty.
-        if (burst is int index)
-            BurstTransmitter.Normal(_cell.Bsic.Bcc, _mapped[timeslot], index, _slot);
-        else if (timeslot == 0 && frame.Beacon == BeaconRole.Sch)
-            BurstTransmitter.Sync(new(_cell.Bsic, frame), _slot);
-        else
-            GmskModulator.Modulate(timeslot == 0 && frame.Beacon == BeaconRole.Fcch ? Burst.FrequencyCorrection : Burst.Dummy, _slot);
-    }
-
-    private void Encode(TdmaFrame frame, int timeslot)
+    void IDownlinkSource.WriteBlock(TdmaFrame frame, int timeslot, Span<byte> mapped)
     {
         CodingScheme scheme = CodingScheme.Cs1;
         if (timeslot == 0)
@@ -128,7 +112,7 @@ internal sealed class GsmBase : IStation
         else
             scheme = _mac.WritePacketBlock(frame.Block, timeslot, _octets);
         ReadOnlySpan<byte> octets = _octets.AsSpan(0, BlockFormat.Of(scheme).Octets);
-        BlockEncoder.Encode(scheme, octets, _mapped[timeslot]);
+        BlockEncoder.Encode(scheme, octets, mapped);
         GsmChannel channel = timeslot > 0 ? GsmChannel.Pdtch : PacketBlocks.BeaconChannel(frame);
         _events.Publish(new(EventKind.BlockSent, _sentSlots * GsmTiming.SlotSamples, frame.Number, (byte)channel, timeslot), octets);
     }

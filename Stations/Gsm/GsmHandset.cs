@@ -42,9 +42,9 @@ internal sealed class GsmHandset : IStation, IDownlinkListener
     /// </summary>
     public int Lead => (10 * GsmTiming.SlotSamples) - (GsmTiming.LargestAdvance * GsmTiming.SamplesPerSymbol) - 128;
 
-    public bool IsFinished => _mac.IsFinished;
-
     int IDownlinkListener.Timeslots => _mac.Timeslots;
+
+    public bool IsFinished(int handset) => _mac.IsFinished;
 
     public LinkStatus Status(int handset)
     {

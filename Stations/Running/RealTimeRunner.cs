@@ -25,7 +25,7 @@ internal sealed class RealTimeRunner : IDisposable
     private readonly IRadio _radio;
     private readonly ISampleProcessor _station;
     private readonly bool _transmits;
-    private readonly int _block;
+    private readonly int _block, _antennas;
     private readonly SampleRing _received, _toSend;
     private readonly AutoResetEvent _receivedBell = new(false), _toSendBell = new(false);
     private readonly Iq[] _silence, _unsent;
@@ -40,8 +40,8 @@ internal sealed class RealTimeRunner : IDisposable
     /// <param name="transmits">Whether what the station sends goes to the radio.</param>
     public RealTimeRunner(IRadio radio, ISampleProcessor station, bool transmits = true)
     {
-        (_radio, _station, _transmits, _block) = (radio, station, transmits, radio.BlockLength);
-        int blocks = (int)(RingSeconds * radio.SampleRate / _block) + 2;
+        (_radio, _station, _transmits, _antennas, _block) = (radio, station, transmits, radio.Antennas, radio.BlockLength * radio.Antennas);
+        int blocks = (int)(RingSeconds * radio.SampleRate / radio.BlockLength) + 2;
         (_received, _toSend) = (new(blocks, _block), new(transmits ? blocks : 1, _block));
         (_silence, _unsent) = (new Iq[_block], new Iq[_block]);
         _threads = [NewThread("receive", ReceiveLoop), NewThread("station", StationLoop), NewThread("transmit", TransmitLoop)];
@@ -70,7 +70,7 @@ internal sealed class RealTimeRunner : IDisposable
             thread.Start();
     }
 
-    /// <summary>Ends the threads, silences the radio, and throws whatever made a thread fail.</summary>
+    /// <summary>Halts, and throws whatever made a thread fail.</summary>
     public void Stop()
     {
         Halt();
@@ -84,7 +84,8 @@ internal sealed class RealTimeRunner : IDisposable
         _toSendBell.Dispose();
     }
 
-    private void Halt()
+    /// <summary>Ends the threads and silences the radio.</summary>
+    public void Halt()
     {
         _stopping = true;
         foreach (Thread thread in _threads.Where(thread => thread.IsAlive))
@@ -118,7 +119,7 @@ internal sealed class RealTimeRunner : IDisposable
                 continue;
             Volatile.Write(ref _radioTime, time + count);
             if (room)
-                _received.Publish(time, count);
+                _received.Publish(time, count * _antennas);
             _receivedBell.Set();
         }
     }
@@ -140,10 +141,10 @@ internal sealed class RealTimeRunner : IDisposable
                 SamplesLost += missing;
             }
 
-            for (; missing > 0 && !_stopping; missing -= _block)
-                Step(origin, _silence.AsSpan(0, (int)Math.Min(missing, _block)));
+            for (; missing > 0 && !_stopping; missing -= _radio.BlockLength)
+                Step(origin, _silence.AsSpan(0, (int)Math.Min(missing * _antennas, _block)));
             Step(origin, block.Samples);
-            last = block.Samples.Length;
+            last = block.Samples.Length / _antennas;
         }
     }
 
@@ -151,20 +152,14 @@ internal sealed class RealTimeRunner : IDisposable
     {
         Span<Iq> claimed = default;
         bool room = _transmits && _toSend.TryClaim(out claimed);
-        Span<Iq> sent = room ? claimed : _unsent;
-        for (int done = 0; done < received.Length; done += ISampleProcessor.LargestStep)
-        {
-            int count = Math.Min(ISampleProcessor.LargestStep, received.Length - done);
-            _station.Step(received.Slice(done, count), sent.Slice(done, count));
-        }
-
+        _station.Step(received, (room ? claimed : _unsent)[..received.Length]);
         if (room)
         {
             _toSend.Publish(origin + _time + _station.Lead - (long)Math.Round(_radio.LoopDelay), received.Length);
             _toSendBell.Set();
         }
 
-        Volatile.Write(ref _time, _time + received.Length);
+        Volatile.Write(ref _time, _time + (received.Length / _antennas));
     }
 
     private void TransmitLoop()
@@ -177,7 +172,7 @@ internal sealed class RealTimeRunner : IDisposable
             {
                 _radio.Transmit(block.Samples, block.Time);
                 Volatile.Write(ref _lateSamples, _lateSamples + (block.Time - next ?? 0));
-                next = block.Time + block.Samples.Length;
+                next = block.Time + (block.Samples.Length / _antennas);
             }
             else if (!wasLate)
             {

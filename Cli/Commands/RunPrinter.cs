@@ -1,0 +1,67 @@
+using SdrStack.Lab.Runs;
+
+namespace SdrStack.Cli.Commands;
+
+/// <summary>Prints the results of runs.</summary>
+internal static class RunPrinter
+{
+    // The figures that people are shown, and their headings.
+    private static readonly (string Key, string Heading, string Format)[] Figures =
+    [
+        ("snrDb", "SNR (dB)", "0.0"), ("cfoHz", "offset (Hz)", "0"), ("timingAdvance", "timing advance", "0"),
+        ("downlinkCs", "coding down", "CS-0"), ("uplinkCs", "coding up", "CS-0"), ("downlinkBursts", "bursts down", "0"), ("uplinkBursts", "bursts up", "0"),
+    ];
+
+    public static ExitStatus Print(Output output, IReadOnlyList<RunReport> runs)
+    {
+        RunReport all = RunReport.Sum(runs);
+        output.Result(all, () =>
+        {
+            foreach ((int index, RunReport run) in runs.Index())
+            {
+                if (index > 0)
+                    output.Line();
+                Print(output, run);
+            }
+        });
+        return Status(output, all.Radio, all.Passed);
+    }
+
+    public static ExitStatus Status(Output output, RadioReport radio, bool passed) =>
+        radio.Fault is string fault ? output.Fail(ExitStatus.RadioFault, fault) : passed ? ExitStatus.Done : ExitStatus.Failed;
+
+    public static void Print(Output output, RadioReport radio)
+    {
+        if (radio.Name is null)
+            return;
+        output.Line($"  Radio {radio.Name}: {radio.Ports}{(radio.TemperatureC is double degrees ? $", {degrees:0} °C" : "")}.");
+        output.Line($"  {radio.SamplesLost} samples lost{(radio.Gaps is [var first, ..] ? $", first at {first.Seconds:0.###} s" : "")}; late {radio.Late} times; {radio.ClippedPercent:0.##}% clipped.");
+    }
+
+    public static void Verdict(Output output, IReadOnlyList<string> problems)
+    {
+        foreach (string line in problems.Select(problem => $"FAILED: {problem}.").DefaultIfEmpty("PASSED"))
+            output.Line(line);
+    }
+
+    private static void Print(Output output, RunReport run)
+    {
+        output.Line($"{run.Scenario}: {run.Cell}");
+        output.Line($"  {run.AirSeconds:0.##} s of {(run.Radio.Name is null ? "simulated " : "")}air time took {run.CpuSeconds:0.##} s of processor time.");
+        Print(output, run.Radio);
+        output.Line();
+        output.Table(["", "bytes", "kbit/s", "blocks", "lost", "resent"], [Row("downlink (base to handset)", run.Downlink), Row("uplink (handset to base)", run.Uplink)]);
+        output.Line();
+        var shown = Figures.Where(figure => run.Handsets.Any(handset => handset.Figures.ContainsKey(figure.Key))).ToArray();
+        output.Table(["handset", "bytes down", "bytes up", .. shown.Select(figure => figure.Heading)], run.Handsets.Select(handset => (string[])
+        [
+            $"{handset.Number}", $"{handset.Downlink.BytesDelivered}", $"{handset.Uplink.BytesDelivered}",
+            .. shown.Select(figure => handset.Figures.TryGetValue(figure.Key, out double value) ? value.ToString(figure.Format, System.Globalization.CultureInfo.InvariantCulture) : "-"),
+        ]));
+        output.Line();
+        Verdict(output, run.Problems);
+    }
+
+    private static string[] Row(string name, FlowReport flow) =>
+        [name, $"{flow.BytesDelivered}", $"{flow.ThroughputBps / 1000:0.00}", $"{flow.Blocks}", $"{flow.BlockErrors}", $"{flow.Retransmissions}"];
+}

@@ -1,0 +1,89 @@
+using SdrStack.Hardware.Files;
+using SdrStack.Hardware.Settings;
+using SdrStack.Lab.Decoding;
+using SdrStack.Lab.Gsm;
+using SdrStack.Lab.Sweeps;
+using SdrStack.Radio;
+using SdrStack.Stations;
+
+namespace SdrStack.Lab;
+
+/// <summary>The one place where an air interface is registered.</summary>
+internal static class AirInterfaces
+{
+    public static IReadOnlyList<IAirInterface> All { get; } = [new GsmAir()];
+
+    public static string Names => string.Join(", ", All.Select(air => air.Name));
+
+    public static IAirInterface Find(string name) => All.FirstOrDefault(air => air.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
+        ?? throw new BadInputException($"'{name}' is no air interface; use {Names}");
+}
+
+/// <summary>All that the lab needs to know of an air interface.</summary>
+internal interface IAirInterface
+{
+    string Name { get; }
+
+    IReadOnlyList<Experiment> Experiments { get; }
+
+    /// <summary>Downlink bands, for scanning.</summary>
+    IReadOnlyList<Band> Bands { get; }
+
+    /// <summary>The least sample rate at which a recording can hold a cell.</summary>
+    double LeastRate { get; }
+
+    /// <param name="cell">A scenario's cell.</param>
+    /// <param name="handsets">Each handset's own settings, where the scenario lists any.</param>
+    ICellPlan ReadCell(Section cell, IReadOnlyList<Section?> handsets);
+
+    /// <summary>Finds the cells in a recording, strongest first.</summary>
+    /// <param name="signal">The recording.</param>
+    /// <param name="briefly">Looks only at its start.</param>
+    IReadOnlyList<IFoundCell> Survey(CleanSignal signal, bool briefly);
+
+    /// <summary>Sample rates at which a recording might hold a cell, from the rhythm of what is in it.</summary>
+    IEnumerable<double> GuessRates(ISampleSource source);
+}
+
+/// <summary>A scenario's cell, from which its stations are made.</summary>
+internal interface ICellPlan
+{
+    /// <summary>What the cell is, in a few words.</summary>
+    string Summary { get; }
+
+    double SampleRate { get; }
+
+    /// <summary>The width in hertz of a transmission.</summary>
+    double Bandwidth { get; }
+
+    /// <summary>The width in hertz that a receiver searches.</summary>
+    double SearchBandwidth { get; }
+
+    double DownlinkHz { get; }
+
+    double UplinkHz { get; }
+
+    /// <summary>Where each direction lies when both share one stream.</summary>
+    (double Downlink, double Uplink) SideBySideHz { get; }
+
+    /// <summary>A transmission's RMS amplitude.</summary>
+    double Amplitude { get; }
+
+    /// <summary>After this many seconds without progress, a simulated transfer is given up.</summary>
+    double Patience { get; }
+
+    /// <summary>The noise variance in a sample that gives a transmission this SNR.</summary>
+    double NoisePower(double snrDb);
+
+    IStation CreateBase(IReadOnlyList<Endpoint> endpoints, EventRing events, Prng random);
+
+    IStation CreateHandset(int number, Endpoint endpoint, EventRing events, Prng random);
+
+    /// <summary>A block as the payload of a captured UDP datagram, and its port.</summary>
+    (int Port, byte[] Payload) Datagram(StationEvent block, bool uplink, ReadOnlySpan<byte> octets);
+}
+
+/// <summary>A downlink band.</summary>
+/// <param name="Name">What users call it.</param>
+/// <param name="Channels">Each channel's number and frequency, in rising frequency.</param>
+internal sealed record Band(string Name, IReadOnlyList<(int Number, double Hz)> Channels);

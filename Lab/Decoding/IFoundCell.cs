@@ -1,0 +1,30 @@
+using System.Text.Json.Nodes;
+
+namespace SdrStack.Lab.Decoding;
+
+/// <summary>A cell that a survey has found in a recording.</summary>
+internal interface IFoundCell
+{
+    /// <summary>How far it lies above the recording's centre.</summary>
+    double OffsetHz { get; }
+
+    /// <summary>Reads the whole recording. Blocks are handed over as they come, so its size does not matter.</summary>
+    CellReport Decode(Action<DecodedBlock> deliver);
+}
+
+/// <summary>What was learnt of a cell.</summary>
+/// <param name="Figures">For JSON.</param>
+/// <param name="Lines">For people; the first names the cell.</param>
+/// <param name="Warning">Something that is wrong with the signal.</param>
+internal sealed record CellReport(JsonObject Figures, IReadOnlyList<string> Lines, string? Warning);
+
+/// <summary>A block, in each of the forms that it can be written in.</summary>
+/// <param name="Seconds">Its place in the recording.</param>
+internal abstract record DecodedBlock(double Seconds)
+{
+    public abstract JsonObject Json { get; }
+
+    public abstract string Line { get; }
+
+    public abstract (int Port, byte[] Payload) Datagram { get; }
+}

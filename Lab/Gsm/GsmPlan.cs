@@ -1,0 +1,85 @@
+using SdrStack.Air.Gsm;
+using SdrStack.Air.Gsm.Messages;
+using SdrStack.Hardware.Settings;
+using SdrStack.Mac.Gsm;
+using SdrStack.PhyRx.Gsm;
+using SdrStack.PhyTx.Gsm;
+using SdrStack.Radio;
+using SdrStack.Stations;
+using SdrStack.Stations.Gsm;
+
+namespace SdrStack.Lab.Gsm;
+
+/// <summary>A scenario's GSM cell.</summary>
+/// <param name="Cell">The base station's settings.</param>
+/// <param name="FixedStart">Whether its first frame is given, or is chosen anew in each run.</param>
+internal sealed record GsmPlan(GsmCell Cell, bool FixedStart) : ICellPlan
+{
+    /// <summary>The widest that a carrier can lie: its own width, anywhere in the search range.</summary>
+    public const double SearchWidth = (2 * ToneSearch.RangeHz) + GsmTiming.SymbolRate;
+
+    // By default a run starts shortly before System Information 3, so a handset need not wait long for it.
+    private const int Cycle = 8 * 51, StartInCycle = (2 * 51) - 36;
+
+    public string Summary => $"GPRS on ARFCN {Carrier.Arfcn} ({Quantity.Hertz(DownlinkHz)}), network {Cell.Broadcast.Area.Network}, BSIC {Cell.Bsic.Value}, "
+        + $"packet timeslots {string.Join(' ', Enumerable.Range(0, TdmaFrame.Timeslots).Where(timeslot => (Cell.Timeslots >> timeslot & 1) != 0))}";
+
+    public double SampleRate => GsmTiming.SampleRate;
+
+    public double Bandwidth => GsmTiming.ChannelSpacingHz;
+
+    public double SearchBandwidth => SearchWidth;
+
+    public double DownlinkHz => Carrier.DownlinkHz;
+
+    public double UplinkHz => Carrier.UplinkHz;
+
+    // Unequal, so that neither lies on the other's image.
+    public (double Downlink, double Uplink) SideBySideHz => (150e3, -325e3);
+
+    public double Amplitude => GmskModulator.Amplitude;
+
+    public double Patience => 20;
+
+    private GsmCarrier Carrier => Cell.Broadcast.Carrier;
+
+    public static GsmPlan Read(Section cell, IReadOnlyList<Section?> handsets)
+    {
+        int[] timeslots = cell.Integers("timeslots", 1, TdmaFrame.Timeslots - 1) ?? [1, 2, 3, 4];
+        int mask = timeslots.Distinct().Sum(timeslot => 1 << timeslot);
+        if (handsets.Count > BaseMac.HandsetsPerTimeslot * int.PopCount(mask))
+            throw cell.Error("timeslots", $"lists too few for {handsets.Count} handset{(handsets.Count > 1 ? "s" : "")}: a timeslot serves at most {BaseMac.HandsetsPerTimeslot}");
+        Plmn network = cell.Text("network") is string code ? Plmn.Parse(code) ?? throw cell.Error("network", "must be an MCC and an MNC, such as 001-01") : Plmn.Test;
+        SystemInformation broadcast = new(ReadCarrier(cell), new(network, cell.Integer("lac", 1, 65533) ?? 1), cell.Integer("cellId", 0, 65535) ?? 1, cell.Flag("barred") ?? true);
+        CodingScheme? scheme = cell.Text("cs")?.ToLowerInvariant() is null or "auto" ? null : (CodingScheme)(cell.Integer("cs", 1, 4)!.Value - 1);
+        int? frame = cell.Integer("firstFrame", 0, TdmaFrame.Hyperframe - 1);
+        return new(new(broadcast, new(cell.Integer("bsic", 0, 63) ?? 21), mask, new(frame ?? 0), scheme), frame is not null);
+    }
+
+    public double NoisePower(double snrDb) => GmskModulator.NoisePower(snrDb);
+
+    public IStation CreateBase(IReadOnlyList<Endpoint> endpoints, EventRing events, Prng random) =>
+        new GsmBase(FixedStart ? Cell : Cell with { FirstFrame = new((Cycle * random.Next(TdmaFrame.Hyperframe / Cycle)) + StartInCycle) }, endpoints, events);
+
+    public IStation CreateHandset(int number, Endpoint endpoint, EventRing events, Prng random) =>
+        new GsmHandset(new(number, Cell.Broadcast.Area.Network, Carrier), endpoint, events, random);
+
+    public (int Port, byte[] Payload) Datagram(StationEvent block, bool uplink, ReadOnlySpan<byte> octets) => Gsmtap.Datagram(Carrier, block, uplink, octets);
+
+    private static GsmCarrier ReadCarrier(Section cell)
+    {
+        GsmBand? band = cell.Choice("band", GsmBand.All, each => each.Name);
+        int? arfcn = cell.Integer("arfcn", 0, 1023);
+        if (cell.Text("frequency") is string text)
+        {
+            double hz = Tuning.Parse(text);
+            return GsmBand.Nearest(hz) is GsmCarrier carrier && Math.Abs(carrier.DownlinkHz - hz) < 1 ? carrier
+                : throw cell.Error("frequency", "is no GSM downlink channel; they lie every 200 kHz in "
+                    + string.Join(", ", GsmBand.All.Select(each => $"{each.Name} from {Quantity.Hertz(each.FirstDownlinkHz)}")));
+        }
+
+        band ??= GsmBand.All.FirstOrDefault(each => arfcn is null || each.Holds(arfcn.Value)) ?? GsmBand.All[0];
+        arfcn ??= band.Holds(17) ? 17 : band.FirstArfcn;
+        return band.Holds(arfcn.Value) ? new(band, arfcn.Value) : throw cell.Error("arfcn", $"is not in {band.Name}, whose channels are {band.Range}");
+    }
+}

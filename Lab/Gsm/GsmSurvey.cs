@@ -1,0 +1,103 @@
+using SdrStack.Air.Gsm;
+using SdrStack.Hardware.Files;
+using SdrStack.Lab.Decoding;
+using SdrStack.PhyRx.Gsm;
+using SdrStack.Radio;
+using SdrStack.Radio.Dsp;
+
+namespace SdrStack.Lab.Gsm;
+
+/// <summary>Finds the broadcast carriers in a recording, by taking short looks at every 200 kHz of it.</summary>
+internal static class GsmSurvey
+{
+    // All in seconds. Looks follow each other at first, then thin out, and thin out more once a cell is known.
+    private const double Look = 0.35, Thorough = 10, Sparse = 1.5, AfterFound = 20;
+
+    public static IReadOnlyList<IFoundCell> Run(CleanSignal signal, bool briefly)
+    {
+        int reach = (int)Math.Max(0, ((signal.SampleRate / 2) + 30e3) / GsmTiming.ChannelSpacingHz);
+        List<GsmFoundCell> cells = [];
+        double end = briefly ? Math.Min(signal.Seconds, Look) : signal.Seconds;
+        for (double start = 0; start < end; start += cells.Count > 0 && start > 0 ? AfterFound : start < Thorough ? Look - 0.07 : Sparse)
+        {
+            for (int channel = -reach; channel <= reach; channel++)
+            {
+                if (Examine(signal, channel * GsmTiming.ChannelSpacingHz, start) is GsmFoundCell cell)
+                    cells.Add(cell);
+            }
+        }
+
+        // A carrier between two channels is seen from both, and the nearer sees it better.
+        List<GsmFoundCell> distinct = [];
+        foreach (GsmFoundCell cell in cells.OrderBy(cell => Math.Round(Math.Abs(cell.OffsetHz - cell.TunedHz) / 5e3)))
+        {
+            if (!distinct.Any(other => other.Bsic == cell.Bsic && Math.Abs(other.OffsetHz - cell.OffsetHz) < 30e3))
+                distinct.Add(cell);
+        }
+
+        return [.. distinct.OrderByDescending(cell => cell.Power)];
+    }
+
+    /// <summary>Times the tones in a recording, read at a range of rates. Any five gaps between FCCH bursts make 51 frames.</summary>
+    public static IEnumerable<double> GuessRates(ISampleSource source)
+    {
+        foreach (double trial in Enumerable.Range(0, 15).Select(step => 250e3 * Math.Pow(1.4, step)))
+        {
+            double[] tones = [.. Tones(new(source, trial))];
+            foreach ((int gaps, double frames) in (IEnumerable<(int, double)>)[(5, 51), (2, 20)])
+            {
+                double span = Enumerable.Range(0, Math.Max(0, tones.Length - gaps))
+                    .Where(first => Enumerable.Range(first, gaps).All(k => Math.Abs(((tones[k + 1] - tones[k]) * gaps / (tones[first + gaps] - tones[first])) - 1) < (gaps > 2 ? 0.1 : 0.02)))
+                    .Select(first => tones[first + gaps] - tones[first]).FirstOrDefault();
+                if (span / (frames * GsmTiming.FrameSamples) is > 0.6 and < 1.7 and double ratio)
+                    yield return trial * ratio;
+            }
+        }
+    }
+
+    private static GsmFoundCell? Examine(CleanSignal signal, double tunedHz, double start)
+    {
+        Sighting sighting = new();
+        DownlinkReceiver receiver = new(sighting);
+        foreach (ReadOnlyMemory<Iq> block in signal.Tune(tunedHz, GsmTiming.SampleRate, GsmPlan.SearchWidth, start, Look))
+        {
+            receiver.Process(block.Span);
+            if (sighting.Blocks >= 4)
+                break;
+        }
+
+        // Noise passes for one SCH burst now and then, but is not strong and does not then agree with itself.
+        bool alone = signal.Seconds < 0.11 && receiver.FoundBy.Signal > 3 * receiver.FoundBy.Noise;
+        return receiver.Cell is Bsic bsic && (receiver.Confirmations > 0 || alone)
+            ? new(signal, bsic, tunedHz, tunedHz + receiver.Clock.FrequencyHz, sighting.Blocks > 0 ? sighting.Power / sighting.Blocks : receiver.FoundBy.Signal)
+            : null;
+    }
+
+    private static IEnumerable<double> Tones(CleanSignal signal)
+    {
+        SampleHistory history = new(4 * GsmTiming.FrameSamples, CleanSignal.LargestBlock);
+        ToneSearch search = new() { Threshold = 0.4f };
+        double last = double.MinValue;
+        foreach (ReadOnlyMemory<Iq> block in signal.Tune(0, GsmTiming.SampleRate, GsmPlan.SearchWidth, 0, 0.6))
+        {
+            block.Span.CopyTo(history.Append(block.Length));
+            while (search.Next(history, history.End - GsmTiming.SlotSamples) is (double start, _))
+            {
+                if (start - last > GsmTiming.FrameSamples)
+                    yield return start;
+                last = start;
+            }
+        }
+    }
+
+    private sealed class Sighting : IDownlinkListener
+    {
+        public int Blocks { get; private set; }
+
+        public double Power { get; private set; }
+
+        public int Timeslots => 0;
+
+        public void OnBeaconBlock(TdmaFrame first, ReadOnlySpan<byte> octets, BlockCollector signal) => (Blocks, Power) = (Blocks + 1, Power + signal.Signal);
+    }
+}

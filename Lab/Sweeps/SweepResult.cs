@@ -1,0 +1,48 @@
+using System.Globalization;
+using System.Text.Json.Serialization;
+
+namespace SdrStack.Lab.Sweeps;
+
+internal sealed record SweepResult(string Experiment, ulong Seed, bool Quick, IReadOnlyList<Curve> Curves, IReadOnlyDictionary<string, double?> Figures)
+{
+    /// <summary>The version of this format, as JSON and as CSV.</summary>
+    [JsonPropertyOrder(-1)]
+    public int Version { get; } = 1;
+
+    public void WriteCsv(Stream stream)
+    {
+        using StreamWriter writer = new(stream, leaveOpen: true) { NewLine = "\n" };
+        writer.WriteLine("curve,x,trials,errors,rate,low,high,experiment,version");
+        foreach ((string name, Point point) in Curves.SelectMany(curve => curve.Points, (curve, point) => (curve.Name, point)))
+        {
+            string cell = name.AsSpan().ContainsAny(",\"") ? $"\"{name.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : name;
+            writer.WriteLine(string.Create(CultureInfo.InvariantCulture, $"{cell},{point.X},{point.Trials},{point.Errors},{point.Rate:G6},{point.Low:G6},{point.High:G6},{Experiment},{Version}"));
+        }
+    }
+}
+
+internal sealed record Curve(string Name, IReadOnlyList<Point> Points)
+{
+    /// <summary>Where the curve last passes through a rate, interpolated on its logarithm; null if it never does.</summary>
+    public double? Crossing(double rate)
+    {
+        // A point without errors counts as half of one, to have a logarithm.
+        static double Level(Point point) => Math.Log(Math.Max(point.Errors, 0.5) / point.Trials);
+        return Points.Zip(Points.Skip(1)).Where(pair => pair.First.Rate > rate != pair.Second.Rate > rate)
+            .Select(pair => (double?)double.Lerp(pair.First.X, pair.Second.X, (Math.Log(rate) - Level(pair.First)) / (Level(pair.Second) - Level(pair.First)))).LastOrDefault();
+    }
+}
+
+/// <summary>A measured error rate, with Wilson's 95% interval.</summary>
+internal sealed record Point(double X, long Trials, long Errors)
+{
+    private const double Z = 1.959964;
+
+    public double Rate => (double)Errors / Trials;
+
+    public double Low => Errors == 0 ? 0 : Bound(-1);
+
+    public double High => Errors == Trials ? 1 : Bound(1);
+
+    private double Bound(int side) => (Errors + (Z * Z / 2) + (side * Z * Math.Sqrt((Errors * (1 - Rate)) + (Z * Z / 4)))) / (Trials + (Z * Z));
+}

@@ -8,7 +8,7 @@ internal static class RunPrinter
     // The figures that people are shown, and their headings.
     private static readonly (string Key, string Heading, string Format)[] Figures =
     [
-        ("snrDb", "SNR (dB)", "0.0"), ("cfoHz", "offset (Hz)", "0"), ("timingAdvance", "timing advance", "0"),
+        ("snrDb", "SNR (dB)", "0.0"), ("cfoHz", "offset (Hz)", "0;-0;0"), ("timingAdvance", "timing advance", "0"),
         ("downlinkCs", "coding down", "CS-0"), ("uplinkCs", "coding up", "CS-0"), ("downlinkBursts", "bursts down", "0"), ("uplinkBursts", "bursts up", "0"),
     ];
 

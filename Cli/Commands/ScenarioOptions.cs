@@ -1,4 +1,5 @@
 using System.CommandLine;
+using SdrStack.Hardware.Files;
 using SdrStack.Lab.Runs;
 using SdrStack.Lab.Scenarios;
 
@@ -32,7 +33,13 @@ internal sealed class ScenarioOptions
     /// <summary>Whether the command line asks for any part of a simulated channel.</summary>
     public bool SetsChannel(ParseResult parsed) => Changes(parsed).Any(change => change.TrimStart().StartsWith("channel", StringComparison.OrdinalIgnoreCase));
 
-    public Scenario Load(ParseResult parsed, string? name = null) => ScenarioFile.Load(name ?? Name(parsed)!, Changes(parsed));
+    public Scenario Load(ParseResult parsed, string? name = null)
+    {
+        name ??= Name(parsed)!;
+        if (!ScenarioFile.BuiltIn.Contains(name))
+            OutputFile.RequireDistinct(name, parsed.GetValue(_pcap), parsed.GetValue(_receive));
+        return ScenarioFile.Load(name, Changes(parsed));
+    }
 
     public RunOptions Run(ParseResult parsed, CancellationToken stop) => new()
     {

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.InteropServices;
 using NLog;
 using SdrStack.Hardware.Settings;
 using SdrStack.Hardware.Soapy;
@@ -45,6 +46,11 @@ internal sealed class SoapyRadio : IRadio
         int limit = Setup.Profile.Family == DriverFamily.Uhd && SampleRate < 1.5e6 ? 1020 : IRadio.LongestBlock;
         BlockLength = Math.Clamp(_receiver.MTU, 1, limit);
         _scratch = new Iq[Math.Max(BlockLength, ClosingSamples) * Antennas];
+
+        // All that a read or a write calls is compiled now, and not while the stream waits.
+        Marshal.PrelinkAll(typeof(Native));
+        Signal.Clip(_scratch, 1);
+        _ = Signal.CountClipped(_scratch);
         LoopDelay = 1e-6 * SampleRate * (config.LoopDelays.FirstOrDefault(delay => delay.IsFor(SampleRate))?.Microseconds ?? Setup.Profile.LoopDelayUs(SampleRate));
     }
 

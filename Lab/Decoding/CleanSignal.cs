@@ -14,13 +14,13 @@ internal sealed class CleanSignal
     private const float Largest = 1e6f;
 
     private readonly float _gain;
+    private bool _mirrored;
 
     /// <param name="source">The samples.</param>
     /// <param name="rate">A rate to believe instead of the source's own.</param>
-    /// <param name="mirrored">Whether to undo a swap of I and Q.</param>
-    public CleanSignal(ISampleSource source, double? rate = null, bool mirrored = false)
+    public CleanSignal(ISampleSource source, double? rate = null)
     {
-        (Source, SampleRate, IsMirrored) = (source, rate ?? source.SampleRate, mirrored);
+        (Source, SampleRate) = (source, rate ?? source.SampleRate);
         float[] peaks = [.. Probe().Select(block => Math.Abs(TensorPrimitives.MaxMagnitude(Iq.Floats(block.AsSpan())))).Where(float.IsNormal).Order()];
         _gain = peaks.Length > 0 ? 1 / peaks[peaks.Length / 2] : 1;
     }
@@ -33,13 +33,19 @@ internal sealed class CleanSignal
 
     public double Seconds => Source.Length / SampleRate;
 
-    public bool IsMirrored { get; }
-
     /// <summary>Gives up whatever is reading the recording.</summary>
     public CancellationToken Stop { get; init; }
 
     /// <summary>How many samples were NaN or infinite, and were taken as zero, in the pass that met the most.</summary>
     public long NotFinite { get; private set; }
+
+    /// <summary>The same recording with I and Q swapped.</summary>
+    public CleanSignal Mirror()
+    {
+        var mirror = (CleanSignal)MemberwiseClone();
+        mirror._mirrored = !_mirrored;
+        return mirror;
+    }
 
     /// <summary>Blocks from all through the recording, at their own level.</summary>
     public IEnumerable<Iq[]> Probe()
@@ -70,7 +76,7 @@ internal sealed class CleanSignal
             Signal.Scale(samples, _gain);
             Signal.Clip(samples, Largest);
             dc.Process(samples, samples);
-            if (IsMirrored)
+            if (_mirrored)
                 Signal.Conjugate(samples);
             if (offsetHz != 0)
                 Mixer.Mix(samples, samples, -offsetHz / SampleRate * position, -offsetHz / SampleRate);

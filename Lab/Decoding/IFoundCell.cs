@@ -8,6 +8,9 @@ internal interface IFoundCell
     /// <summary>How far it lies above the recording's centre.</summary>
     double OffsetHz { get; }
 
+    /// <summary>A first estimate, as a plain ratio.</summary>
+    double Snr { get; }
+
     /// <summary>Reads the whole recording. Blocks are handed over as they come, so its size does not matter.</summary>
     CellReport Decode(Action<DecodedBlock> deliver);
 }

@@ -1,4 +1,5 @@
 using SdrStack.Hardware.Settings;
+using SdrStack.Lab.Runs;
 using SdrStack.Radio;
 using SdrStack.Radio.Dsp;
 
@@ -24,11 +25,12 @@ internal sealed class SignalStatistics
         if (IsSilent)
             return;
 
-        // Floats have no fixed full scale, but a converter's limit shows as one extreme value that keeps coming back.
-        // So does a noiseless constant envelope, which never has both parts at that value.
-        bool hasLimit = signal.Source.HasFullScale || blocks.Any(block => block.Any(sample => Math.Abs(sample.I) == peak && Math.Abs(sample.Q) > 0.2f * peak));
-        ClippedShare = !hasLimit ? 0 : (double)blocks.Sum(block => signal.Source.HasFullScale ? Signal.CountClipped(block)
-            : block.Count(sample => Math.Abs(sample.I) == peak || Math.Abs(sample.Q) == peak)) / blocks.Sum(block => block.Length);
+        // Floats have no fixed full scale, but a converter's limit shows as one extreme value of I or Q that keeps
+        // coming back while the other varies.
+        Iq[] extreme = [.. blocks.SelectMany(block => block).Where(sample => Math.Abs(sample.I) == peak || Math.Abs(sample.Q) == peak)];
+        float[] others = [.. extreme.Select(sample => Math.Min(Math.Abs(sample.I), Math.Abs(sample.Q)))];
+        int clipped = signal.Source.HasFullScale ? blocks.Sum(block => Signal.CountClipped(block)) : others.Max() - others.Min() > 0.2f * peak || others.Min() == peak ? extreme.Length : 0;
+        ClippedShare = (double)clipped / blocks.Sum(block => block.Length);
 
         Fft fft = new(Bins);
         Iq[] windowed = new Iq[Bins], bins = new Iq[Bins];
@@ -52,13 +54,17 @@ internal sealed class SignalStatistics
     /// <summary>The share of samples at the converter's limit.</summary>
     public double ClippedShare { get; }
 
+    public string? Overload => ClippedShare >= RadioStream.Overload ? $"overload: {ClippedShare:0.#%} of the samples are clipped; lower the receiver's gain" : null;
+
     /// <summary>The likeliest reason that no cell was found, as a sentence.</summary>
     public string Explain(string air)
     {
-        if (IsSilent)
-            return "no signal: the samples never change, so the receiver delivered nothing";
         if (_signal.Seconds < 0.06)
             return $"the recording is too short: {1000 * _signal.Seconds:0.###} ms at {Quantity.Rate(_signal.SampleRate)}, where a cell may take 60 ms to show itself";
+        if (IsSilent)
+            return "no signal: the samples never change, so the receiver delivered nothing";
+        if (Overload is string overload)
+            return overload;
         int strongest = Array.IndexOf(_spectrum, _spectrum.Max());
         if (!(_spectrum[strongest] > Prominence * _spectrum.Order().ElementAt(Bins / 4)))
             return "no signal: the spectrum is flat, like noise; check the antenna, its port, the gain and the frequency, and that the sample format and rate are right";

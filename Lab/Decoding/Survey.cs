@@ -1,6 +1,5 @@
 using SdrStack.Hardware.Files;
 using SdrStack.Hardware.Settings;
-using SdrStack.Lab.Runs;
 using SdrStack.Radio;
 
 namespace SdrStack.Lab.Decoding;
@@ -11,7 +10,7 @@ internal sealed record Survey(CleanSignal Signal, IReadOnlyList<IFoundCell> Cell
     /// <summary>Looks at the recording as it is and then mirrored, and if both fail, for the reason.</summary>
     public static Survey Of(ISampleSource source, IAirInterface air, CancellationToken stop = default)
     {
-        CleanSignal signal = new(source) { Stop = stop }, mirror = new(source, mirrored: true) { Stop = stop };
+        CleanSignal signal = new(source) { Stop = stop }, mirror = signal.Mirror();
         if (source.SampleRate < air.LeastRate || source.SampleRate > 250e6)
         {
             string hint = source.SampleRate * 1e6 is > 1e5 and < 250e6 ? $"; did you mean {source.SampleRate}M?" : "";
@@ -19,12 +18,12 @@ internal sealed record Survey(CleanSignal Signal, IReadOnlyList<IFoundCell> Cell
         }
 
         SignalStatistics statistics = new(signal);
-        string[] overload = statistics.ClippedShare >= RadioStream.Overload ? [$"overload: {statistics.ClippedShare:0.#%} of the samples are clipped; lower the receiver's gain"] : [];
+        string[] overload = statistics.Overload is string clipped ? [clipped] : [];
         if (air.Survey(signal, briefly: false) is [_, ..] cells)
             return new(signal, cells, overload);
         if (air.Survey(mirror, briefly: false) is [_, ..] mirrored)
             return new(mirror, mirrored, ["the spectrum is mirrored (I and Q are swapped), and was turned round for decoding", .. overload]);
-        return new(signal, [], [Misreading(signal, statistics, air) ?? overload.FirstOrDefault() ?? statistics.Explain(air.Name)]);
+        return new(signal, [], [Misreading(signal, statistics, air) ?? statistics.Explain(air.Name)]);
     }
 
     // Reads the file in other ways, and names one that works.
@@ -32,18 +31,20 @@ internal sealed record Survey(CleanSignal Signal, IReadOnlyList<IFoundCell> Cell
     {
         if (statistics.IsSilent)
             return null;
-        bool Works(ISampleSource source, double? rate) => air.Survey(new(source, rate), briefly: true).Count > 0;
-        if (signal.Source is IqReader file)
+        double Snr(ISampleSource source, double? rate) => air.Survey(new(source, rate), briefly: true).Select(cell => cell.Snr).DefaultIfEmpty().Max();
+        if (signal.Source is IqReader file && file.Length > 1000)
         {
-            foreach (SampleFormat format in SampleFormat.Raw.Where(other => other.Datatype != file.Info.Format.Datatype && file.Length * file.Info.Format.Bytes > 1000))
+            // Bytes of the wrong signedness decode too, but worse.
+            (SampleFormat best, double snr) = SampleFormat.Raw.Where(format => format.Datatype != file.Info.Format.Datatype).Select(format =>
             {
                 using IqReader other = new(file.Info with { Format = format });
-                if (Works(other, null))
-                    return $"wrong sample format: nothing decodes as {file.Info.Format.Name}, but a cell does as {format.Name}; give --format {format.Name}";
-            }
+                return (Format: format, Snr: Snr(other, null));
+            }).MaxBy(reading => reading.Snr);
+            if (snr > 0)
+                return $"wrong sample format: nothing decodes as {file.Info.Format.Name}, but a cell does as {best.Name}; give --format {best.Name}";
         }
 
-        foreach (double rate in air.GuessRates(signal.Source).Where(rate => rate >= air.LeastRate && Works(signal.Source, rate)))
+        foreach (double rate in air.GuessRates(signal.Source).Where(rate => rate >= air.LeastRate && Snr(signal.Source, rate) > 0))
             return $"wrong sample rate: nothing decodes at {Quantity.Rate(signal.SampleRate)}, but a cell does at about {Quantity.Rate(Math.Round(rate / 100) * 100)}; give the true rate with --rate";
         return null;
     }

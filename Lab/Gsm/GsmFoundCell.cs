@@ -16,7 +16,8 @@ namespace SdrStack.Lab.Gsm;
 /// <param name="TunedHz">The offset from the centre at which it was looked for.</param>
 /// <param name="OffsetHz">The offset at which it was found.</param>
 /// <param name="Power">In the recording's own scale.</param>
-internal sealed record GsmFoundCell(CleanSignal Signal, Bsic Bsic, double TunedHz, double OffsetHz, double Power) : IFoundCell
+/// <param name="Snr">Of the SCH burst by which it was found.</param>
+internal sealed record GsmFoundCell(CleanSignal Signal, Bsic Bsic, double TunedHz, double OffsetHz, double Power, double Snr) : IFoundCell
 {
     private const int ReplayFrames = 110;
 

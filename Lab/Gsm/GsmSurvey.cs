@@ -22,7 +22,7 @@ internal static class GsmSurvey
         {
             for (int channel = -reach; channel <= reach; channel++)
             {
-                if (Examine(signal, channel * GsmTiming.ChannelSpacingHz, start) is GsmFoundCell cell)
+                if (Examine(signal, channel * GsmTiming.ChannelSpacingHz, start) is GsmFoundCell cell && !IsGhost(cell, start))
                     cells.Add(cell);
             }
         }
@@ -55,6 +55,10 @@ internal static class GsmSurvey
         }
     }
 
+    // Mirrored GMSK has its FCCH tone below the carrier, and a strong one decodes from there too, on half of its spectrum.
+    private static bool IsGhost(GsmFoundCell cell, double start) =>
+        Examine(cell.Signal.Mirror(), -cell.OffsetHz - (2 * GsmTiming.FcchOffsetHz), start) is GsmFoundCell twin && twin.Bsic == cell.Bsic && twin.Power > cell.Power;
+
     private static GsmFoundCell? Examine(CleanSignal signal, double tunedHz, double start)
     {
         Sighting sighting = new();
@@ -69,7 +73,7 @@ internal static class GsmSurvey
         // Noise passes for one SCH burst now and then, but is not strong and does not then agree with itself.
         bool alone = signal.Seconds < 0.11 && receiver.FoundBy.Signal > 3 * receiver.FoundBy.Noise;
         return receiver.Cell is Bsic bsic && (receiver.Confirmations > 0 || alone)
-            ? new(signal, bsic, tunedHz, tunedHz + receiver.Clock.FrequencyHz, sighting.Blocks > 0 ? sighting.Power / sighting.Blocks : receiver.FoundBy.Signal)
+            ? new(signal, bsic, tunedHz, tunedHz + receiver.Clock.FrequencyHz, (sighting.Power + receiver.FoundBy.Signal) / (sighting.Blocks + 1), receiver.FoundBy.Signal / receiver.FoundBy.Noise)
             : null;
     }
 

@@ -136,9 +136,8 @@ internal sealed class Connection(int tfi)
     public (CodingScheme Scheme, bool Polls) WriteData(Span<byte> block)
     {
         ArqSender sender = Owner!.Downlink;
-        CodingScheme scheme = Owner.DownlinkScheme.Scheme;
-        ArqBlock sent = sender.Next(_now, DataBlock.Capacity(scheme, false), (int)scheme) ?? sender.Repeat(_now, _now)!;
-        scheme = (CodingScheme)sent.Format;
+        ArqBlock sent = sender.Next(_now, Owner.DownlinkScheme.Scheme, withTlli: false) ?? sender.Repeat(_now, _now)!;
+        CodingScheme scheme = sent.Scheme();
         new DataBlock { Tfi = tfi, Sequence = (int)(sent.Sequence % DataBlock.SequenceNumbers), EndsPdu = sent.EndsPdu, Payload = sent.Payload }
             .Write(scheme, block);
 
@@ -161,8 +160,12 @@ internal sealed class Connection(int tfi)
         {
             owner.Uplink.Stream.Counters.BlockErrors++;
             // Noise alone means that the handset missed its USF, which says nothing about the uplink.
-            if (polledIn is null && WantsUplink && received.BitErrorRate is not null)
-                owner.UplinkScheme.OnOutcome((int)received.Scheme, false);
+            if (polledIn is not null || received.BitErrorRate is null)
+                return;
+
+            // It may have been the handset's last data, which only an acknowledgement will bring again soon.
+            owner.UplinkScheme.OnOutcome((int)received.Scheme, false);
+            (WantsUplink, _receivedSinceAck) = (true, _receivedSinceAck + 1);
             return;
         }
 

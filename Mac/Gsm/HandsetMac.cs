@@ -34,9 +34,6 @@ internal sealed class HandsetMac(int number, Plmn network, StreamSender uplink, 
     // In frames: longer than the cell holds a request before it answers.
     private const int AnswerWait = 76;
 
-    // Added to the scheme in a block's format.
-    private const int WithTlli = 4;
-
     private readonly uint _tlli = Rlc.Identity(number);
     private readonly ArqSender _sender = new(uplink, DataBlock.Window, DataBlock.LargestPayload);
     private readonly ArqReceiver _receiver = new(downlink, DataBlock.Window, DataBlock.LargestPayload);
@@ -124,8 +121,12 @@ internal sealed class HandsetMac(int number, Plmn network, StreamSender uplink, 
     {
         if (Phase < HandsetPhase.Contending)
             return;
-        downlink.Counters.Blocks++;
-        downlink.Counters.BlockErrors += received.Octets.IsEmpty ? 1 : 0;
+        if (Phase != HandsetPhase.Released)
+        {
+            downlink.Counters.Blocks++;
+            downlink.Counters.BlockErrors += received.Octets.IsEmpty ? 1 : 0;
+        }
+
         _quality.Add(received.BitErrorRate);
         if (received.Usf is int usf && usf == _usfs[received.Timeslot])
         {
@@ -164,23 +165,20 @@ internal sealed class HandsetMac(int number, Plmn network, StreamSender uplink, 
 
     private CodingScheme? WriteData(RadioBlock block, Span<byte> octets)
     {
-        bool contending = Phase == HandsetPhase.Contending;
-        int capacity = DataBlock.Capacity(_scheme, contending);
-        ArqBlock? sent = _sender.Next(block.Count, capacity, (int)_scheme | (contending ? WithTlli : 0)) ?? _sender.Repeat(block.Count, block.Count - RepeatAfter);
+        ArqBlock? sent = _sender.Next(block.Count, _scheme, withTlli: Phase == HandsetPhase.Contending) ?? _sender.Repeat(block.Count, block.Count - RepeatAfter);
         if (sent is null)
             return null;
-        var scheme = (CodingScheme)(sent.Format & ~WithTlli);
-        long left = 1 + (uplink.Waiting / (capacity * int.PopCount(_usfs.Timeslots)));
+        long left = 1 + (uplink.Waiting / (DataBlock.Capacity(_scheme, false) * int.PopCount(_usfs.Timeslots)));
         new DataBlock
         {
             Tfi = _uplinkTfi,
             Sequence = (int)(sent.Sequence % DataBlock.SequenceNumbers),
             Countdown = !_sender.IsReady ? 0 : left > SystemInformation.RoundTripBlocks ? DataBlock.NoCountdown : (int)left,
-            Tlli = sent.Format >= WithTlli ? _tlli : null,
+            Tlli = sent.HasTlli() ? _tlli : null,
             EndsPdu = sent.EndsPdu,
             Payload = sent.Payload,
-        }.Write(scheme, octets);
-        return scheme;
+        }.Write(sent.Scheme(), octets);
+        return sent.Scheme();
     }
 
     // These two return whether the block was for this handset.

@@ -16,6 +16,9 @@ internal sealed class BlockCollector
     /// <summary>On how many bursts the training sequence stood out.</summary>
     public int Found { get; private set; }
 
+    /// <summary>Whether the block was listened to from its first burst.</summary>
+    public bool IsFromStart { get; private set; }
+
     public double Delay => _weight > 0 ? _delay / _weight : 0;
 
     public double FrequencyHz => _weight > 0 ? _frequency / _weight : 0;
@@ -35,6 +38,7 @@ internal sealed class BlockCollector
         if (_first != frame.Count - burst)
         {
             Array.Clear(_soft);
+            IsFromStart = burst == 0;
             (_first, _delay, _frequency, _signal, _noise, _weight, Found) = (frame.Count - burst, 0, 0, 0, 0, 0, 0);
         }
 

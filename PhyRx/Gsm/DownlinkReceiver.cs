@@ -172,7 +172,7 @@ internal sealed class DownlinkReceiver
 
     private void ReceivePacket(int tsc, double start, int burst)
     {
-        if (Collect(tsc, start, burst, _onlyIfFound) is not BlockCollector block)
+        if (Collect(tsc, start, burst, _onlyIfFound) is not { IsFromStart: true } block)
             return;
         PacketDecodeResult result = _onlyIfFound && block.Found < 2 ? default : _decoder.DecodePacket(block.Soft, _octets);
         _listener.OnPacketBlock(_frame.Block, _timeslot, result, _octets.AsSpan(0, result.Passed ? BlockFormat.Of(result.Scheme).Octets : 0), block);

@@ -12,11 +12,11 @@ internal sealed class Fader
     /// <summary>How many samples the filter looks ahead, to place paths between samples.</summary>
     public const int Lookahead = 5;
 
-    private const int Sinusoids = 24, HoldsPerKnot = 16;
+    private const int Sinusoids = 24;
     private readonly double[] _frequencies, _phases;
     private readonly float[][] _pathShapes;
     private readonly Iq[] _before, _after, _taps;
-    private readonly int _hold;
+    private readonly int _hold, _holdsPerKnot;
     private long _knot = long.MinValue;
 
     public Fader(FadingProfile profile, double sampleRate, Prng random)
@@ -25,8 +25,10 @@ internal sealed class Fader
         Length = (int)Math.Ceiling(profile.DelaysUs.Max() * 1e-6 * sampleRate) + (2 * Lookahead) + 1;
         (_before, _after, _taps) = (new Iq[Length], new Iq[Length], new Iq[Length]);
 
-        // The filter stands still while the fastest sinusoid turns by 0.01 rad: an error near −50 dB.
-        _hold = 8 * (int)Math.Clamp(0.01 * sampleRate / (Math.Tau * profile.DopplerHz) / 8, 1, 512);
+        // The filter stands still while the fastest sinusoid turns by 0.01 rad, an error near −50 dB, and knots lie 0.16 rad apart.
+        double still = 0.01 * sampleRate / (Math.Tau * profile.DopplerHz);
+        _hold = still < 4 ? (int)Math.Max(1, still) : 8 * (int)Math.Clamp(still / 8, 1, 512);
+        _holdsPerKnot = (int)Math.Clamp(16 * still / _hold, 1, 16);
         (_frequencies, _phases, _pathShapes) = (new double[paths * Sinusoids], new double[paths * Sinusoids], new float[paths][]);
         double total = profile.PowersDb.Sum(Decibels.ToPower);
         for (int path = 0; path < paths; path++)
@@ -52,9 +54,9 @@ internal sealed class Fader
         for (int done = 0; done < output.Length;)
         {
             (long hold, long into) = Math.DivRem(time + done, _hold);
-            (long knot, long step) = Math.DivRem(hold, HoldsPerKnot);
+            (long knot, long step) = Math.DivRem(hold, _holdsPerKnot);
             MoveTo(knot);
-            TensorPrimitives.Lerp(Iq.Floats(_before), Iq.Floats(_after), (step + 0.5f) / HoldsPerKnot, Iq.Floats(_taps.AsSpan()));
+            TensorPrimitives.Lerp(Iq.Floats(_before), Iq.Floats(_after), (step + 0.5f - (0.5f / _hold)) / _holdsPerKnot, Iq.Floats(_taps.AsSpan()));
             int count = Math.Min(_hold - (int)into, output.Length - done);
             Fir.Slide(input[done..], _taps, output.Slice(done, count));
             done += count;
@@ -75,7 +77,7 @@ internal sealed class Fader
 
     private void Evaluate(long knot, Span<Iq> taps)
     {
-        double time = (double)knot * HoldsPerKnot * _hold;
+        double time = (double)knot * _holdsPerKnot * _hold;
         taps.Clear();
         for (int path = 0; path < _pathShapes.Length; path++)
         {

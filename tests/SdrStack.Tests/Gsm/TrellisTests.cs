@@ -1,0 +1,80 @@
+using System.Numerics;
+using SdrStack.Air.Coding;
+using SdrStack.Air.Gsm;
+using SdrStack.PhyRx.Coding;
+using SdrStack.PhyRx.Gsm;
+using SdrStack.PhyTx.Coding;
+using SdrStack.Radio;
+
+namespace SdrStack.Tests.Gsm;
+
+/// <summary>The 16-bit vector trellises against plain ones in 64 bits, with inputs up to their limits.</summary>
+[Trait("Category", "Kernel")]
+public class TrellisTests
+{
+    [Theory]
+    [InlineData(3)]
+    [InlineData(40)]
+    [InlineData(SoftBits.Limit)]
+    public void ViterbiFindsThePathWithTheBestMetric(int size)
+    {
+        ConvolutionalCode code = GsmCodes.HalfRate;
+        Prng random = new(1);
+        foreach (int length in new[] { 5, 16, 17, 39, 228, 338 })
+        {
+            short[] soft = Draw(random, 2 * length, size);
+            byte[] bits = new byte[length], coded = new byte[2 * length];
+            new ViterbiDecoder(code, length).Decode(soft, bits);
+            code.Encode(bits, coded);
+            long[] metrics = [0, .. Enumerable.Repeat(long.MinValue / 2, 15)];
+            for (int k = 0; k < length; k++)
+            {
+                long Through(int register) => metrics[register >> 1] + Enumerable.Range(0, 2).Sum(output => soft[(2 * k) + output] * (1 - (2 * code.Output(output, register))));
+                metrics = [.. Enumerable.Range(0, 16).Select(state => Math.Max(Through(state), Through(state + 16)))];
+            }
+
+            Assert.Equal(metrics[0], SoftBits.Match(soft, coded));
+        }
+    }
+
+    [Theory]
+    [InlineData(300, 100)]
+    [InlineData(Equaliser.Certain, 180)]
+    public void EqualiserGivesTheMaxLogMargins(int size, int couplingSize)
+    {
+        Prng random = new(2);
+        foreach (int length in new[] { 1, 2, 7, 92, 152 })
+        {
+            short[] matched = Draw(random, length, size), coupling = Draw(random, Equaliser.Memory, couplingSize), margins = new short[length];
+            new Equaliser(length).Run(matched, coupling, margins);
+            long Branch(int k, int register) => (1 - (2 * (register & 1))) * (matched[k] - coupling.Select((weight, m) => weight * (1 - (2 * ((register >> (m + 1)) & 1)))).Sum());
+            long[][] forward = [.. Enumerable.Range(0, length + 1).Select(_ => new long[16])];
+            for (int k = 0; k < length; k++)
+                forward[k + 1] = [.. Enumerable.Range(0, 16).Select(state => new[] { state, state + 16 }.Max(register => forward[k][register >> 1] + Branch(k, register)))];
+            long[] backward = new long[16];
+            for (int k = length - 1; k >= 0; k--)
+            {
+                long Best(int bit) => Enumerable.Range(0, 8).Max(high => forward[k + 1][(2 * high) + bit] + backward[(2 * high) + bit]);
+                Assert.Equal(Best(0) - Best(1), margins[k]);
+                backward = [.. Enumerable.Range(0, 16).Select(state => new[] { 2 * state, (2 * state) + 1 }.Max(register => Branch(k, register) + backward[register & 15]))];
+            }
+        }
+    }
+
+    [Fact]
+    public void SoftBitsAreRoundedAndLimited()
+    {
+        for (int length = 0; length <= (3 * Vector<short>.Count) + 1; length++)
+        {
+            short[] soft = Draw(new((ulong)length), length, 3000), quantised = new short[length];
+            SoftBits.Quantise([.. soft.Select(value => value * 0.3f)], [.. soft.Select(_ => -100f)], [.. soft.Select(_ => 500f)], quantised);
+            Assert.Equal(soft.Select(value => (short)MathF.Round(Math.Clamp(value * 0.3f, -100, 500))), quantised);
+            short[] expected = [.. soft.Select(value => (short)MathF.Round(Math.Clamp(value * 0.13f, -SoftBits.Limit, SoftBits.Limit)))];
+            SoftBits.Rescale(soft, 0.13f);
+            Assert.Equal(expected, soft);
+        }
+    }
+
+    // Half of the values are at the limits, where 16 bits would overflow first.
+    private static short[] Draw(Prng random, int count, int size) => [.. Enumerable.Range(0, count).Select(_ => (short)Math.Clamp(random.Next((4 * size) + 1) - (2 * size), -size, size))];
+}

@@ -198,13 +198,15 @@ internal sealed class SoapyRadio : IRadio
     private static bool IsThermometer(string sensor) => sensor.EndsWith("temp", StringComparison.Ordinal);
 
     // A Lime holds its last sample and acknowledges nothing. So zeros go out twice, the second time untimed in case the
-    // first were late, and the receiver's clock shows when they have left.
+    // first were late, and the receiver's clock shows when they have left. That clock may lag behind a backlog, so
+    // the wait is never very short.
     private void Silence(long end)
     {
         EndBurst(end);
         EndBurst(null);
         _device.SetGain(Direction.Tx, Setup.Channels[0], _device.GetGainRange(Direction.Tx, Setup.Channels[0]).Minimum);
-        for (long since = Stopwatch.GetTimestamp(); _received < end + (4 * BlockLength) && Stopwatch.GetElapsedTime(since).TotalSeconds < 0.25;)
+        long since = Stopwatch.GetTimestamp(), gone = Math.Max(end, _received) + (4 * BlockLength);
+        while (Stopwatch.GetElapsedTime(since).TotalMilliseconds < (_received < gone ? 250 : 10))
             Receive(_scratch.AsSpan(0, BlockLength * Antennas), out _);
     }
 

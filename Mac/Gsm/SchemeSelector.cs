@@ -65,13 +65,19 @@ internal sealed class SchemeSelector(CodingScheme? pinned) : IOutcomeListener
     private void Use(CodingScheme scheme) => (_scheme, _outcomes, _losses) = (scheme, 0, 0);
 }
 
-/// <summary>A running mean of bit error rates.</summary>
+/// <summary>A running mean of bit error rates. It starts from a doubtful 1%, since a few good blocks can lie between two fades.</summary>
 internal struct QualityMeter
 {
-    private float? _mean;
+    private const int Memory = 48;
 
-    /// <summary>0 under 0.2% and one more for each doubling; 7 if nothing has been measured.</summary>
-    public readonly int RxQual => _mean is not float mean ? 7 : mean < 0.002f ? 0 : Math.Min(7, 1 + (int)MathF.Log2(mean / 0.002f));
+    private float _sum, _weight;
 
-    public void Add(float? bitErrorRate) => _mean = _mean + ((bitErrorRate - _mean) / 12) ?? bitErrorRate ?? _mean;
+    /// <summary>0 under 0.2% and one more for each doubling.</summary>
+    public readonly int RxQual => (_sum + 0.02f) / (_weight + 2) is >= 0.002f and float mean ? Math.Min(7, 1 + (int)MathF.Log2(mean / 0.002f)) : 0;
+
+    public void Add(float? bitErrorRate)
+    {
+        if (bitErrorRate is float rate)
+            (_sum, _weight) = (_sum - (_sum / Memory) + rate, _weight - (_weight / Memory) + 1);
+    }
 }

@@ -96,7 +96,7 @@ void VirtualDevice::startClock() {
     nextRead_ = packetEnd_ = 0;
     stopped_ = inBurst_ = false;
     own.writtenFrom = own.writtenTo = 0;
-    own.tickZero = own.now = tickZero_;
+    own.tickZero = own.now = own.excused = tickZero_;
     own.rate = rate_ * drift_;
     nextDrop_ = INT64_MAX;
     if (args_.count("drop_at"))
@@ -183,7 +183,7 @@ int VirtualDevice::readStream(SoapySDR::Stream *handle, void *const *buffers, si
     deliver(0, before);
     if (drops) {
         // A Lime goes on in the same buffer and says nothing. The others end the read short, and then report it.
-        note("dropped " + std::to_string(lost));
+        note("dropped " + std::to_string(lost) + " until " + std::to_string((nextRead_ + lost + int64_t(count - before)) / rate_));
         nextRead_ += lost;
         packetEnd_ = 0;
         cable_.own().excused = trueTime(nextRead_ + int64_t(2 * stream.mtu));
@@ -238,6 +238,9 @@ int VirtualDevice::writeStream(SoapySDR::Stream *handle, const void *const *buff
     const size_t taken = is_.remote ? std::min(count, stream.mtu) : number("short_writes", 0) != 0 && count > 1 ? 1 + (tick * 7919 + count) % count : count;
     const bool endsBurst = (flags & SOAPY_SDR_END_BURST) && taken == count;
     flags = 0;
+    // An untimed end of a burst is a stream's last word, so lock-step waits for no more.
+    if (endsBurst && !timed)
+        cable_.own().excused = HUGE_VAL;
     const Sample *samples = static_cast<const Sample *>(buffers[0]), zero;
     if (lime && count > 0)
         sendAsLime(samples, taken, timed, tick, endsBurst);

@@ -39,7 +39,7 @@ public class DecodeTests : Sandbox
         Assert.All(blocks, block => Assert.Equal(Convert.ToHexStringLower(carrier.Payload(new((int)block["fn"]), (int)block["ts"])), (string)block["hex"]));
     }
 
-    [Theory]
+    [Theory, Trait("Report", "gr-gsm 17")]
     [InlineData("cf32", 64e6 / 112)]
     [InlineData("ci16", 400e3)]
     [InlineData("ci8", 8e6)]
@@ -56,8 +56,24 @@ public class DecodeTests : Sandbox
     [InlineData(1e25)]
     public void TheLevelDoesNotMatter(float gain) => Assert.Equal(Clean(), Blocks(Decode(Samples.Write(In("b"), [.. Cell.Select(sample => sample * gain)], Rate))));
 
-    [Fact]
+    [Fact, Trait("Report", "gr-gsm 473")]
     public void DcTenDecibelsAboveTheSignalIsRemoved() => Assert.Equal(Clean(), Blocks(Decode(Samples.Write(In("b"), [.. Cell.Select(sample => sample + new Iq(1.3f, -0.9f))], Rate))));
+
+    [Theory, Trait("Report", "inspectrum 135")]
+    [InlineData(127.4)]
+    [InlineData(127.5)]
+    [InlineData(128)]
+    public void UnsignedBytesDecodeAlikeAroundAnyMidpoint(double midpoint)
+    {
+        // The carrier is off the centre, so that it has no DC of its own.
+        Iq[] moved = Samples.Noise(Cell.Length, 1, 1e-4);
+        Signal.Add([.. Cell.Select((sample, n) => sample * Iq.FromTurns(n * 0.25))], moved);
+        File.WriteAllBytes(In("b.cu8"), [.. Iq.Floats(moved.AsSpan()).ToArray().Select(value => (byte)Math.Round((128 * value) + midpoint))]);
+        Assert.Equal(Clean(), Blocks(Decode(In("b.cu8"), "--rate", "13M/12")));
+        Iq[] samples = Samples.Read(In("b.cu8"), Rate);
+        new DcBlocker(Rate / 4).Process(samples, samples);
+        Assert.InRange(Samples.At(samples, 0).Magnitude, 0, Decibels.ToAmplitude(-60));
+    }
 
     [Fact]
     public void ACutOffSampleAndSomeThatAreNotFiniteOnlyWarn()
@@ -74,7 +90,7 @@ public class DecodeTests : Sandbox
     public void ACellThatStartsLateIsFound() =>
         Assert.Equal(Clean(), Blocks(Decode(Samples.Write(In("b"), [.. Samples.Noise(1_500_000, 1, 1e-4), .. Cell], Rate))).Intersect(Clean()));
 
-    [Theory]
+    [Theory, Trait("Report", "kalibrate-rtl 3")]
     [InlineData(40)]
     [InlineData(-40)]
     public void ThreeCellsComeStrongestFirstAndAgreeOnTheOscillator(int ppm)
@@ -84,7 +100,7 @@ public class DecodeTests : Sandbox
         Assert.All(cells, cell => Assert.Equal(ppm, (double)cell["ppm"], 0.25));
     }
 
-    [Fact]
+    [Fact, Trait("Report", "kalibrate-rtl 3")]
     public void AnOscillatorThatMovesCarriersByAChannelIsCalledAmbiguous()
     {
         JsonNode result = Run("decode", ThreeCells(250), "--json").Expect(0);
@@ -92,7 +108,7 @@ public class DecodeTests : Sandbox
         Assert.Equal([null, null, null], result["cells"].AsArray().Select(cell => cell["ppm"]));
     }
 
-    [Fact]
+    [Fact, Trait("Report", "hackrf 109")]
     public void AMirroredRecordingIsDecodedWithAWarning()
     {
         JsonNode result = Run("decode", Samples.Write(In("b"), [.. Cell.Select(sample => new Iq(sample.Q, sample.I))], Rate), "--json").Expect(0);
@@ -100,7 +116,7 @@ public class DecodeTests : Sandbox
         Assert.Equal(Clean(), Blocks(result["cells"][0]));
     }
 
-    [Theory]
+    [Theory, Trait("Report", "gr-gsm 17")]
     [InlineData(64e6 / 112, "1M", "about 571.")]
     [InlineData(2.4e6, "1M", "about 2.")]
     public void AWrongRateIsNamedWithTheRightOne(double rate, string declared, string guess) =>

@@ -12,7 +12,7 @@ namespace SdrStack.Tests.Gsm;
 public class AcquisitionTests
 {
     /// <summary>Reads are of odd lengths, so sync bursts straddle them.</summary>
-    [Fact]
+    [Fact, Trait("Report", "openairinterface5g 22")]
     public void AHundredColdStartsAllFindTheCellWithinTwoSyncBursts()
     {
         for (ulong seed = 0; seed < 100; seed++)

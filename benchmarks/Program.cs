@@ -1,0 +1,28 @@
+using System.Diagnostics;
+using BenchmarkDotNet.Columns;
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Diagnosers;
+using BenchmarkDotNet.Filters;
+using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using Perfolizer.Horology;
+using SdrStack.Benchmarks;
+using SdrStack.Benchmarks.Peers;
+
+// One process on one core, so that we and the peers meet the same machine.
+if (OperatingSystem.IsLinux() || OperatingSystem.IsWindows())
+    Process.GetCurrentProcess().ProcessorAffinity &= -Process.GetCurrentProcess().ProcessorAffinity;
+if (!Peer.HasTrx)
+    Console.WriteLine($"osmo-trx is left out: set {Peer.TreeVariable} to a built source tree.");
+if (!Peer.HasCoding)
+    Console.WriteLine("libosmocoding is left out: install libosmocoding0.");
+
+IConfig config = DefaultConfig.Instance
+    .AddJob(Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithIterationTime(TimeInterval.FromMilliseconds(200)).WithWarmupCount(2).WithIterationCount(15))
+    .AddDiagnoser(MemoryDiagnoser.Default)
+    .AddColumn(StatisticColumn.Median, new RealTimeColumn())
+    .AddFilter(new SimpleFilter(benchmark => benchmark.Descriptor.WorkloadMethod.Name switch { "OsmoTrx" => Peer.HasTrx, "Libosmocoding" => Peer.HasCoding, _ => true }))
+    .WithOptions(ConfigOptions.DisableLogFile);
+var summaries = BenchmarkSwitcher.FromAssembly(typeof(Peer).Assembly).Run(args.Length > 0 ? args : ["--filter", "*"], config);
+return summaries.All(summary => !summary.HasCriticalValidationErrors && summary.Reports.All(report => report.Success)) ? 0 : 1;

@@ -27,8 +27,11 @@ internal sealed record TextFile(string Text, Encoding Encoding)
             [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
             [not 0, 0, ..] => new UnicodeEncoding(bigEndian: false, byteOrderMark: false),
             [0, not 0, ..] => new UnicodeEncoding(bigEndian: true, byteOrderMark: false),
-            // Any legacy code page agrees with Latin-1 on all that JSON and numbers need, and Latin-1 writes back unchanged.
-            _ => System.Text.Unicode.Utf8.IsValid(bytes) ? new UTF8Encoding(false) : Encoding.Latin1,
+            _ when System.Text.Unicode.Utf8.IsValid(bytes) => new UTF8Encoding(false),
+            _ when bytes.Zip(bytes.Skip(1)).Any(pair => pair is ( >= 0x80, (byte)'\\')) =>
+                throw new BadInputException($"{path} is in a legacy code page in which a backslash may be half of a letter; save it as UTF-8"),
+            // Other legacy code pages agree with Latin-1 on all that JSON and numbers need, and Latin-1 writes back unchanged.
+            _ => Encoding.Latin1,
         };
         return new(encoding.GetString(bytes.AsSpan(encoding.Preamble.Length)), encoding);
     }

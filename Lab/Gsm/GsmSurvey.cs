@@ -35,7 +35,8 @@ internal static class GsmSurvey
                 distinct.Add(cell);
         }
 
-        return [.. distinct.OrderByDescending(cell => cell.Power)];
+        // A faint copy of a strong cell is an alias or a spur of the receiver, not a second cell.
+        return [.. distinct.Where(cell => !distinct.Any(other => other.Bsic == cell.Bsic && other.Power > 1000 * cell.Power)).OrderByDescending(cell => cell.Power)];
     }
 
     /// <summary>Times the tones in a recording, read at a range of rates. Any five gaps between FCCH bursts make 51 frames.</summary>

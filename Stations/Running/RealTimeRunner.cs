@@ -33,6 +33,7 @@ internal sealed class RealTimeRunner : IDisposable
     private readonly Thread[] _threads;
     private long _time, _radioTime, _lateSamples, _lateRuns, _gapCount;
     private volatile bool _stopping;
+    private bool _halted;
     private ExceptionDispatchInfo? _fault;
 
     /// <param name="radio">Tuned and not yet started.</param>
@@ -87,7 +88,11 @@ internal sealed class RealTimeRunner : IDisposable
     /// <summary>Ends the threads and silences the radio.</summary>
     public void Halt()
     {
-        _stopping = true;
+        if (_halted)
+            return;
+        _halted = _stopping = true;
+        _receivedBell.Set();
+        _toSendBell.Set();
         foreach (Thread thread in _threads.Where(thread => thread.IsAlive))
             thread.Join();
         _radio.Stop();

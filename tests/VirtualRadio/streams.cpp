@@ -271,7 +271,7 @@ void VirtualDevice::sendAsLime(const Sample *samples, size_t count, bool timed, 
         if (held_.size() < kLimePacket && !(endsBurst && n == count - 1))
             continue;
         held_.resize((held_.size() + 3) / 4 * 4);
-        if (start >= currentTick())
+        if (!timed || start >= currentTick())
             cable_.own().append(start, held_.data(), held_.size());
         else if (streams_[SOAPY_SDR_RX].active)
             report(SOAPY_SDR_TX, SOAPY_SDR_TIME_ERROR);

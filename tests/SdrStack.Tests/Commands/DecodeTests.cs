@@ -44,6 +44,7 @@ public class DecodeTests : Sandbox
     [InlineData("ci16", 400e3)]
     [InlineData("ci8", 8e6)]
     [InlineData("cu8", 2.048e6)]
+    [InlineData("cf32", 2e6)]
     public void AnyRawFormatAndRateGivesTheSameBlocks(string format, double rate)
     {
         File.Move(Samples.Write(In($"a.{format}"), Samples.Resample([.. Cell, .. new Iq[60]], Rate, rate), rate), In("a.bin"));

@@ -21,6 +21,9 @@ internal sealed class WordFormat
     /// <summary>Clause 4.7.</summary>
     public static WordFormat Sch { get; } = new(25, new(10, 8, 6, 5, 4, 2, 0));
 
+    /// <summary>Clause 4.7a.</summary>
+    public static WordFormat ExtendedSch { get; } = new(30, Sch.Check, 0, 10, 19, 29, 39, 48, 58, 68, 77, 87);
+
     /// <summary>Clause 4.6.1. The check is masked with the BSIC.</summary>
     public static WordFormat Access8 { get; } = new(8, new(6, 5, 3, 2, 1, 0));
 

@@ -46,6 +46,9 @@ internal readonly record struct TdmaFrame(long Count)
     /// <summary>The radio block that this frame is in, or in PTCCH and idle frames the one that follows.</summary>
     public RadioBlock Block => new((Count / 13 * 3) + (Count % 13 / 4));
 
+    /// <summary>The timeslots whose bits are set in a mask.</summary>
+    public static IEnumerable<int> TimeslotsIn(int mask) => Enumerable.Range(0, Timeslots).Where(timeslot => (mask >> timeslot & 1) != 0);
+
     public TdmaFrame After(long frames) => new(Count + frames);
 }
 

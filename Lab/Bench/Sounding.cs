@@ -73,10 +73,7 @@ internal sealed class Sounding
         double delay = peak >= Period / 2 ? peak - Period : peak;
         double Fit(double at) => (_tones.Aggregate(default(Iq), (sum, bin) => sum + (At(response, bin) * Iq.FromTurns(at * bin / Period))) * (1f / _tones.Length)).Power;
         for (double step = 0.5; step > 0.01; step /= 4)
-        {
-            (double early, double centre, double late) = (Fit(delay - step), Fit(delay), Fit(delay + step));
-            delay += 2 * centre > early + late ? step * Math.Clamp((late - early) / (2 * ((2 * centre) - early - late)), -1, 1) : 0;
-        }
+            delay += step * Peaks.Between(Fit(delay - step), Fit(delay), Fit(delay + step));
 
         double Mean(IEnumerable<int> bins) => bins.Average(bin => At(spectrum, bin).Power) / sentPower;
         (double gain, double tones, double noise, double images) = (Fit(delay), Mean(_tones), Mean(_empty), Mean(_tones.Select(bin => -bin)));

@@ -10,7 +10,7 @@ internal sealed class GsmAir : IAirInterface
 {
     public string Name => "gsm";
 
-    public IReadOnlyList<Experiment> Experiments { get; } = [GsmSensitivity.Experiment];
+    public IReadOnlyList<Experiment> Experiments { get; } = [GsmSensitivity.Experiment, RepetitionExperiments.UsfOverwrite, RepetitionExperiments.OffsetRange, RepetitionExperiments.Repetition, GsmDrift.Experiment];
 
     public IReadOnlyList<Band> Bands { get; } = [.. GsmBand.All.Select(band => new Band(band.Name, [.. band.Carriers.Select(carrier => (carrier.Arfcn, carrier.DownlinkHz))]))];
 

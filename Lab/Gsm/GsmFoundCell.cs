@@ -85,7 +85,7 @@ internal sealed record GsmFoundCell(CleanSignal Signal, Bsic Bsic, double TunedH
 
         public CellReport Report()
         {
-            int[] timeslots = [.. Enumerable.Range(0, TdmaFrame.Timeslots).Where(timeslot => (_timeslots >> timeslot & 1) != 0)];
+            int[] timeslots = [.. TdmaFrame.TimeslotsIn(_timeslots)];
             double clockPpm = 1e6 * ((_frameLength / GsmTiming.FrameSamples) - 1);
             double? snrDb = _bcch + _ccch > 0 ? Math.Round(Decibels.FromPower(_snrSum / (_bcch + _ccch)), 1) : null, frequencyHz = _cell.Signal.FrequencyHz + _offsetHz;
             double? ppm = 1e6 * (Carrier?.DownlinkHz - frequencyHz) / frequencyHz;

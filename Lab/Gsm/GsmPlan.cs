@@ -13,16 +13,18 @@ namespace SdrStack.Lab.Gsm;
 /// <summary>A scenario's GSM cell.</summary>
 /// <param name="Cell">The base station's settings.</param>
 /// <param name="FixedStart">Whether its first frame is given, or is chosen anew in each run.</param>
-internal sealed record GsmPlan(GsmCell Cell, bool FixedStart) : ICellPlan
+/// <param name="Handsets">What each handset can do.</param>
+internal sealed record GsmPlan(GsmCell Cell, bool FixedStart, IReadOnlyList<HandsetAbility> Handsets) : ICellPlan
 {
     /// <summary>The widest that a carrier can lie: its own width, anywhere in the search range.</summary>
-    public const double SearchWidth = (2 * ToneSearch.RangeHz) + GsmTiming.SymbolRate;
+    public const double SearchWidth = (2 * ToneSpectrum.RangeHz) + GsmTiming.SymbolRate;
 
     // By default a run starts shortly before System Information 3, so a handset need not wait long for it.
     private const int Cycle = 8 * 51, StartInCycle = (2 * 51) - 36;
 
     public string Summary => $"GPRS on ARFCN {Carrier.Arfcn} ({Quantity.Hertz(DownlinkHz)}), network {Cell.Broadcast.Area.Network}, BSIC {Cell.Bsic.Value}, "
-        + $"packet timeslots {string.Join(' ', Enumerable.Range(0, TdmaFrame.Timeslots).Where(timeslot => (Cell.Timeslots >> timeslot & 1) != 0))}";
+        + $"packet timeslots {string.Join(' ', TdmaFrame.TimeslotsIn(Cell.Timeslots))}"
+        + (Cell.Extended is null ? "" : $", extended coverage on {string.Join(' ', TdmaFrame.TimeslotsIn(Cell.Extended.Timeslots))}");
 
     public double SampleRate => GsmTiming.SampleRate;
 
@@ -39,21 +41,22 @@ internal sealed record GsmPlan(GsmCell Cell, bool FixedStart) : ICellPlan
 
     public double Amplitude => GmskModulator.Amplitude;
 
-    public double Patience => 20;
+    public double Patience => Cell.Extended is null ? 20 : 120;
 
     private GsmCarrier Carrier => Cell.Broadcast.Carrier;
 
     public static GsmPlan Read(Section cell, IReadOnlyList<Section?> handsets)
     {
-        int[] timeslots = cell.Integers("timeslots", 1, TdmaFrame.Timeslots - 1) ?? [1, 2, 3, 4];
-        int mask = timeslots.Distinct().Sum(timeslot => 1 << timeslot);
+        Section? extended = ExtendedPlan.SectionOf(cell);
+        int mask = ExtendedPlan.ReadTimeslots(cell) ?? (extended is null ? 0b11110 : 0b111100);
         if (handsets.Count > BaseMac.HandsetsPerTimeslot * int.PopCount(mask))
             throw cell.Error("timeslots", $"lists too few for {handsets.Count} handset{(handsets.Count > 1 ? "s" : "")}: a timeslot serves at most {BaseMac.HandsetsPerTimeslot}");
         Plmn network = cell.Text("network") is string code ? Plmn.Parse(code) ?? throw cell.Error("network", "must be an MCC and an MNC, such as 001-01") : Plmn.Test;
         SystemInformation broadcast = new(ReadCarrier(cell), new(network, cell.Integer("lac", 1, 65533) ?? 1), cell.Integer("cellId", 0, 65535) ?? 1, cell.Flag("barred") ?? true);
         CodingScheme? scheme = cell.Text("cs")?.ToLowerInvariant() is null or "auto" ? null : (CodingScheme)(cell.Integer("cs", 1, 4)!.Value - 1);
         int? frame = cell.Integer("firstFrame", 0, TdmaFrame.Hyperframe - 1);
-        return new(new(broadcast, new(cell.Integer("bsic", 0, 63) ?? 21), mask, new(frame ?? 0), scheme), frame is not null);
+        GsmCell settings = new(broadcast, new(cell.Integer("bsic", 0, 63) ?? 21), mask, new(frame ?? 0), scheme, extended is null ? null : ExtendedPlan.Read(cell, extended, mask));
+        return new(settings, frame is not null, [.. handsets.Select(handset => ExtendedPlan.ReadHandset(extended, handset))]);
     }
 
     public double NoisePower(double snrDb) => GmskModulator.NoisePower(snrDb);
@@ -61,8 +64,11 @@ internal sealed record GsmPlan(GsmCell Cell, bool FixedStart) : ICellPlan
     public IStation CreateBase(IReadOnlyList<Endpoint> endpoints, EventRing events, Prng random) =>
         new GsmBase(FixedStart ? Cell : Cell with { FirstFrame = new((Cycle * random.Next(TdmaFrame.Hyperframe / Cycle)) + StartInCycle) }, endpoints, events);
 
-    public IStation CreateHandset(int number, Endpoint endpoint, EventRing events, Prng random) =>
-        new GsmHandset(new(number, Cell.Broadcast.Area.Network, Carrier), endpoint, events, random);
+    public IStation CreateHandset(int number, Endpoint endpoint, EventRing events, Prng random)
+    {
+        GsmSim sim = new(number, Cell.Broadcast.Area.Network, Carrier);
+        return Handsets[number].Extended ? new ExtendedHandset(sim, Handsets[number].KeepsCorrecting, endpoint, events, random) : new GsmHandset(sim, endpoint, events, random);
+    }
 
     public (int Port, byte[] Payload) Datagram(StationEvent block, bool uplink, ReadOnlySpan<byte> octets) => Gsmtap.Datagram(Carrier, block, uplink, octets);
 

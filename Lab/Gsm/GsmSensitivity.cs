@@ -23,12 +23,14 @@ internal static class GsmSensitivity
 
     public static Experiment Experiment { get; } = new("gsm-sensitivity", "GPRS block errors in white noise, from a cold start", "Es/N0 (dB)", "Block error rate", sweep =>
     {
-        Curve[] curves = [.. Enum.GetValues<CodingScheme>().Select(scheme => sweep.Measure(
-            $"CS-{(int)scheme + 1}", Sweep.Steps(Starts[(int)scheme], 0.5, sweep.Quick ? 7 : 9), sweep.Quick ? new(150, 8) : new(1000, 200), (snrDb, random) => Trial(scheme, snrDb, random)))];
+        Curve[] curves = [.. Enum.GetValues<CodingScheme>().Select(scheme => Measure(sweep, scheme))];
         return (curves, curves.Select((curve, index) => ($"cs{index + 1}SnrDb", curve.Crossing(0.1))));
     });
 
-    public static Tally Trial(CodingScheme scheme, double snrDb, Prng random)
+    public static Curve Measure(Sweep sweep, CodingScheme scheme) => sweep.Measure(
+        $"CS-{(int)scheme + 1}", Sweep.Steps(Starts[(int)scheme], 0.5, sweep.Quick ? 7 : 9), sweep.Quick ? new(150, 8) : new(1000, 200), (snrDb, random) => Trial(scheme, snrDb, random));
+
+    private static Tally Trial(CodingScheme scheme, double snrDb, Prng random)
     {
         RandomCarrier carrier = new(scheme, random);
         Medium medium = new(GsmTiming.SampleRate, GsmPlan.SearchWidth, GsmTiming.SlotSamples, random.Next());

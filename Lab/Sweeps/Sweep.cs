@@ -10,6 +10,9 @@ internal readonly record struct Budget(int Errors, int Calls);
 /// <summary>A named set of curves, and the figures that are read from them. A figure that a run cannot give is null.</summary>
 internal sealed record Experiment(string Name, string Title, string XLabel, string YLabel, Func<Sweep, (IReadOnlyList<Curve> Curves, IEnumerable<(string Name, double? Value)> Figures)> Body)
 {
+    /// <summary>A value to mark in the plot.</summary>
+    public double? Limit { get; init; }
+
     public static IEnumerable<Experiment> All => AirInterfaces.All.SelectMany(air => air.Experiments);
 
     public static Experiment Find(string name) => All.FirstOrDefault(experiment => experiment.Name.Equals(name, StringComparison.OrdinalIgnoreCase))

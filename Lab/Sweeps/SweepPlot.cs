@@ -5,10 +5,12 @@ using SdrStack.Radio;
 
 namespace SdrStack.Lab.Sweeps;
 
-/// <summary>Draws a sweep's curves with their confidence intervals, on a logarithmic axis.</summary>
+/// <summary>Draws a sweep's curves with their confidence intervals on a logarithmic axis, or their values on a linear one.</summary>
 internal static class SweepPlot
 {
-    private const int Width = 1000, Height = 650;
+    private const int Width = 1200, Height = 700;
+
+    private static readonly LinePattern[] Patterns = [LinePattern.Solid, LinePattern.Dashed, LinePattern.Dotted];
 
     /// <summary>Refuses a name whose extension is no picture format. Call it before the work.</summary>
     public static void RequireFormat(string path)
@@ -20,26 +22,39 @@ internal static class SweepPlot
     public static byte[] Draw(Experiment experiment, SweepResult result, string path)
     {
         using Plot plot = new();
-        foreach (Curve curve in result.Curves)
+        bool values = result.Curves.Any(curve => curve.Points.Any(point => point.Value is not null));
+        foreach (IGrouping<int, Curve> family in result.Curves.GroupBy(curve => curve.Family))
         {
-            Point[] points = [.. curve.Points.Where(point => point.Errors > 0)];
-            double[] xs = [.. points.Select(point => point.X)], ys = [.. points.Select(point => Math.Log10(point.Rate))];
-            var line = plot.Add.Scatter(xs, ys);
-            (line.LegendText, line.LineWidth) = (curve.Name, 2);
-            plot.Add.Plottable(new ScottPlot.Plottables.ErrorBar(
-                xs, ys, null, null, [.. points.Select(point => Math.Log10(point.High / point.Rate))], [.. points.Select(point => Math.Log10(point.Rate / point.Low))])
-            { Color = line.Color });
+            foreach ((int index, Curve curve) in family.Index())
+            {
+                Point[] points = [.. curve.Points.Where(point => values || point.Errors > 0)];
+                double[] xs = [.. points.Select(point => point.X)], ys = [.. points.Select(point => point.Value ?? Math.Log10(point.Rate))];
+                var line = plot.Add.Scatter(xs, ys, plot.Add.Palette.GetColor(index));
+                (line.LegendText, line.LineWidth, line.LinePattern) = (curve.Name, 2, Patterns[family.Key]);
+                if (!values)
+                {
+                    plot.Add.Plottable(new ScottPlot.Plottables.ErrorBar(
+                        xs, ys, null, null, [.. points.Select(point => Math.Log10(point.High / point.Rate))], [.. points.Select(point => Math.Log10(point.Rate / point.Low))])
+                    { Color = line.Color });
+                }
+            }
         }
 
-        plot.Axes.Left.TickGenerator = new NumericAutomatic
+        if (experiment.Limit is double limit)
+            plot.Add.HorizontalLine(limit, 1, Colors.Black, LinePattern.Dashed).LegendText = "limit";
+        if (!values)
         {
-            IntegerTicksOnly = true,
-            MinorTickGenerator = new LogMinorTickGenerator(),
-            LabelFormatter = power => Math.Pow(10, power).ToString("0.######", CultureInfo.InvariantCulture),
-        };
+            plot.Axes.Left.TickGenerator = new NumericAutomatic
+            {
+                IntegerTicksOnly = true,
+                MinorTickGenerator = new LogMinorTickGenerator(),
+                LabelFormatter = power => Math.Pow(10, power).ToString("0.######", CultureInfo.InvariantCulture),
+            };
+        }
+
         plot.Title($"{experiment.Title}\n{string.Join("   ", result.Figures.Where(figure => figure.Value is not null).Select(figure => $"{figure.Key} {figure.Value:0.##}"))}");
         plot.XLabel(experiment.XLabel);
-        plot.YLabel($"{experiment.YLabel}, with 95% intervals");
+        plot.YLabel(values ? experiment.YLabel : $"{experiment.YLabel}, with 95% intervals");
         plot.ShowLegend(Edge.Right);
         return path.EndsWith(".svg", StringComparison.OrdinalIgnoreCase) ? System.Text.Encoding.UTF8.GetBytes(plot.GetSvgXml(Width, Height)) : plot.GetImageBytes(Width, Height, ImageFormat.Png);
     }

@@ -12,17 +12,21 @@ internal sealed record SweepResult(string Experiment, ulong Seed, bool Quick, IR
     public void WriteCsv(Stream stream)
     {
         using StreamWriter writer = new(stream, leaveOpen: true) { NewLine = "\n" };
-        writer.WriteLine("curve,x,trials,errors,rate,low,high,experiment,version");
+        writer.WriteLine("curve,x,trials,errors,rate,low,high,value,experiment,version");
         foreach ((string name, Point point) in Curves.SelectMany(curve => curve.Points, (curve, point) => (curve.Name, point)))
         {
             string cell = name.AsSpan().ContainsAny(",\"") ? $"\"{name.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : name;
-            writer.WriteLine(string.Create(CultureInfo.InvariantCulture, $"{cell},{point.X},{point.Trials},{point.Errors},{point.Rate:G6},{point.Low:G6},{point.High:G6},{Experiment},{Version}"));
+            writer.WriteLine(string.Create(CultureInfo.InvariantCulture, $"{cell},{point.X},{point.Trials},{point.Errors},{point.Rate:G6},{point.Low:G6},{point.High:G6},{point.Value:G6},{Experiment},{Version}"));
         }
     }
 }
 
 internal sealed record Curve(string Name, IReadOnlyList<Point> Points)
 {
+    /// <summary>Curves of one family are drawn in one kind of line.</summary>
+    [JsonIgnore]
+    public int Family { get; init; }
+
     /// <summary>Where the curve last passes through a rate, interpolated on its logarithm; null if it never does.</summary>
     public double? Crossing(double rate)
     {
@@ -37,6 +41,9 @@ internal sealed record Curve(string Name, IReadOnlyList<Point> Points)
 internal sealed record Point(double X, long Trials, long Errors)
 {
     private const double Z = 1.959964;
+
+    /// <summary>A measurement that goes with the point, where an experiment has one. It is then what is drawn.</summary>
+    public double? Value { get; init; }
 
     public double Rate => (double)Errors / Trials;
 

@@ -1,5 +1,6 @@
 using SdrStack.Air.Gsm;
 using SdrStack.Air.Gsm.Messages;
+using SdrStack.Mac.Gsm.Extended;
 
 namespace SdrStack.Mac.Gsm;
 
@@ -26,13 +27,17 @@ internal sealed class BaseMac
     /// <param name="bsic">The cell's identity code.</param>
     /// <param name="timeslots">One bit for each packet timeslot.</param>
     /// <param name="subscribers">The only handsets that are served.</param>
-    public BaseMac(SystemInformation broadcast, Bsic bsic, int timeslots, Subscriber[] subscribers)
+    /// <param name="extended">How extended coverage is offered, if it is.</param>
+    public BaseMac(SystemInformation broadcast, Bsic bsic, int timeslots, Subscriber[] subscribers, ExtendedSettings? extended)
     {
+        Extended = extended is null ? null : new(extended, subscribers);
         (_broadcast, _tsc, _timeslots, _subscribers) = (broadcast, bsic.Bcc, timeslots, subscribers);
         _timeslotsEach = Math.Max(1, HandsetsPerTimeslot * int.PopCount(timeslots) / Math.Max(1, subscribers.Length));
     }
 
     public IReadOnlyList<Subscriber> Subscribers => _subscribers;
+
+    public ExtendedScheduler? Extended { get; }
 
     /// <summary>Writes the BCCH or CCCH block that starts in a frame.</summary>
     public void WriteBeaconBlock(TdmaFrame frame, Span<byte> block)
@@ -69,16 +74,24 @@ internal sealed class BaseMac
         _nextTfi %= Tfis;
     }
 
-    /// <summary>Writes a packet timeslot's next downlink block, with the USF for the uplink block after it.</summary>
+    /// <summary>If a packet timeslot's next downlink block is a copy of the repeated one, the USF that it is to carry.</summary>
+    public int? UsfForRepeatedBlock(RadioBlock block, int timeslot)
+    {
+        Tick(block);
+        return Extended?.OwnsDownlink(block, timeslot) == true ? GrantUplink(block.After(1), timeslot) : null;
+    }
+
+    /// <summary>Otherwise writes that block, with the USF for the uplink block after it.</summary>
     public CodingScheme WritePacketBlock(RadioBlock block, int timeslot, Span<byte> octets)
     {
         Tick(block);
         (CodingScheme scheme, bool polls) = (CodingScheme.Cs1, false);
-        Connection? addressed = NextWithControl(timeslot);
+        bool canPoll = Extended?.UplinkAt(block.After(MacHeader.PollDelay), timeslot) is null;
+        Connection? addressed = NextWithControl(timeslot, canPoll);
         if (addressed is not null)
             polls = addressed.WriteControl(octets);
-        else if ((addressed = NextWithData(timeslot)) is not null)
-            (scheme, polls) = addressed.WriteData(octets);
+        else if ((addressed = NextWithData(timeslot, canPoll)) is not null)
+            (scheme, polls) = addressed.WriteData(octets, canPoll);
         else
             MacHeader.WriteDownlinkDummy(octets);
 
@@ -115,8 +128,14 @@ internal sealed class BaseMac
         if (block.Count <= _now.Count)
             return;
         _now = block;
+        bool sharing = false;
         foreach (Connection connection in _connections)
+        {
             connection.Tick(block);
+            sharing |= connection.Phase is > ConnectionPhase.Free and < ConnectionPhase.Quarantined && (connection.Usfs.Timeslots & Extended?.Settings.Timeslots) > 0;
+        }
+
+        Extended?.Tick(block, sharing);
     }
 
     private uint? NextToPage()
@@ -147,24 +166,24 @@ internal sealed class BaseMac
         return best;
     }
 
-    private Connection? NextWithControl(int timeslot)
+    private Connection? NextWithControl(int timeslot, bool canPoll)
     {
         for (int tries = 0; tries < Tfis; tries++)
         {
             Connection connection = _connections[_nextControl = (_nextControl + 1) % Tfis];
-            if (connection.Uses(timeslot) && connection.HasControl)
+            if (connection.Uses(timeslot) && connection.HasControl(canPoll))
                 return connection;
         }
 
         return null;
     }
 
-    private Connection? NextWithData(int timeslot)
+    private Connection? NextWithData(int timeslot, bool canPoll)
     {
         Subscriber? best = null;
         foreach (Subscriber subscriber in _subscribers)
         {
-            if (subscriber.Connection is Connection connection && connection.Uses(timeslot) && connection.HasData
+            if (subscriber.Connection is Connection connection && connection.Uses(timeslot) && connection.HasData(canPoll)
                 && (best is null || subscriber.DownlinkShare.Served < best.DownlinkShare.Served))
             {
                 best = subscriber;
@@ -178,6 +197,8 @@ internal sealed class BaseMac
     // A polled handset is also given the block by its USF, so that no handset ever sends without one.
     private int GrantUplink(RadioBlock block, int timeslot)
     {
+        if (Extended?.UplinkAt(block, timeslot) is not null)
+            return MacHeader.FreeUsf;
         Grant reserved = GrantOf(block, timeslot);
         Connection? chosen = reserved.To;
         if (chosen?.Uses(timeslot) != true)

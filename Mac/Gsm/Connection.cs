@@ -54,14 +54,14 @@ internal sealed class Connection(int tfi)
     /// <summary>The block in which its USF was last sent.</summary>
     public long Granted { get; set; }
 
-    public bool HasControl => Phase switch
+    public bool HasControl(bool canPoll) => Phase switch
     {
-        >= ConnectionPhase.Resolving and <= ConnectionPhase.AssigningDownlink or ConnectionPhase.Releasing => !AwaitsAnswer,
+        >= ConnectionPhase.Resolving and <= ConnectionPhase.AssigningDownlink or ConnectionPhase.Releasing => canPoll && !AwaitsAnswer,
         ConnectionPhase.Open => _ackIsUrgent || _receivedSinceAck >= AckEvery || _now - _acked >= LongestAckWait,
         _ => false,
     };
 
-    public bool HasData => Phase == ConnectionPhase.Open && (Owner!.Downlink.IsReady || (Owner.Downlink.Oldest is not null && !AwaitsAnswer));
+    public bool HasData(bool canPoll) => Phase == ConnectionPhase.Open && (Owner!.Downlink.IsReady || (canPoll && Owner.Downlink.Oldest is not null && !AwaitsAnswer));
 
     private bool AwaitsAnswer => _now < _polled + PollRoundTrip;
 
@@ -133,7 +133,7 @@ internal sealed class Connection(int tfi)
         return Phase != ConnectionPhase.Open;
     }
 
-    public (CodingScheme Scheme, bool Polls) WriteData(Span<byte> block)
+    public (CodingScheme Scheme, bool Polls) WriteData(Span<byte> block, bool canPoll)
     {
         ArqSender sender = Owner!.Downlink;
         ArqBlock sent = sender.Next(_now, Owner.DownlinkScheme.Scheme, withTlli: false) ?? sender.Repeat(_now, _now)!;
@@ -142,7 +142,7 @@ internal sealed class Connection(int tfi)
             .Write(scheme, block);
 
         // The first block polls too, so that the handset's report of quality comes early.
-        bool polls = ++_sentSincePoll >= AckEvery || sent.Sequence == 0 || (!sender.IsReady && !AwaitsAnswer);
+        bool polls = (++_sentSincePoll >= AckEvery || sent.Sequence == 0 || (!sender.IsReady && !AwaitsAnswer)) && canPoll;
         if (polls)
             (_sentSincePoll, _polled) = (0, _now);
         return (scheme, polls);
@@ -233,7 +233,8 @@ internal sealed class Connection(int tfi)
         (_acked, _receivedSinceAck, _ackIsUrgent) = (_now, 0, false);
     }
 
-    private void Abandon(ConnectionPhase phase)
+    /// <summary>Ends it without the handset's leave.</summary>
+    public void Abandon(ConnectionPhase phase)
     {
         Owner?.DownlinkScheme.Restart();
         Owner?.UplinkScheme.Restart();

@@ -87,6 +87,7 @@ internal sealed class HandsetMac(int number, Plmn network, StreamSender uplink, 
             _usfs = default(UsfAllocation).With(assignment.Timeslot, assignment.Usf);
             (Tsc, TimingAdvance, _uplinkTfi, _downlinkTfi, _scheme) = (assignment.Tsc, assignment.TimingAdvance, assignment.Tfi, null, CodingScheme.Cs1);
             (Phase, _deadline, _paged, _quality) = (HandsetPhase.Contending, _now + Rlc.ContentionTimeout, false, default);
+            _sender.Reset();
             _receiver.Reset();
             Array.Clear(_polls);
         }
@@ -223,7 +224,9 @@ internal sealed class HandsetMac(int number, Plmn network, StreamSender uplink, 
 
     private void Leave()
     {
+        // Outside a connection the streams may be in another MAC's hands.
+        if (Phase >= HandsetPhase.Contending)
+            _sender.Reset();
         Phase = HandsetPhase.Idle;
-        _sender.Reset();
     }
 }

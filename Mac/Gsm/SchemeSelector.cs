@@ -65,15 +65,15 @@ internal sealed class SchemeSelector(CodingScheme? pinned) : IOutcomeListener
     private void Use(CodingScheme scheme) => (_scheme, _outcomes, _losses) = (scheme, 0, 0);
 }
 
-/// <summary>A running mean of bit error rates. It starts from a doubtful 1%, since a few good blocks can lie between two fades.</summary>
+/// <summary>A running mean of bit error rates. While it is young it errs on the high side, since a few good blocks can lie between two fades.</summary>
 internal struct QualityMeter
 {
     private const int Memory = 48;
 
     private float _sum, _weight;
 
-    /// <summary>0 under 0.2% and one more for each doubling.</summary>
-    public readonly int RxQual => (_sum + 0.02f) / (_weight + 2) is >= 0.002f and float mean ? Math.Min(7, 1 + (int)MathF.Log2(mean / 0.002f)) : 0;
+    /// <summary>0 under 0.2% and one more for each doubling; 7 if nothing has been measured.</summary>
+    public readonly int RxQual => _weight == 0 ? 7 : (_sum + 0.02f) / _weight is >= 0.002f and float mean ? Math.Min(7, 1 + (int)MathF.Log2(mean / 0.002f)) : 0;
 
     public void Add(float? bitErrorRate)
     {

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
+using SdrStack.Air.Coding;
 
 namespace SdrStack.PhyRx.Coding;
 
@@ -10,6 +11,20 @@ namespace SdrStack.PhyRx.Coding;
 /// </summary>
 internal static class Trellis
 {
+    /// <summary>One output's sign on the branches with a 0 input from eight states in a row. Every other branch has that or its opposite.</summary>
+    public static Vector128<short> Signs(ConvolutionalCode code, int output, int firstState) =>
+        Vector128.Create(Enumerable.Range(firstState, 8).Select(state => (short)(1 - (2 * code.Output(output, state << 1)))).ToArray());
+
+    /// <summary>Viterbi's step from eight states of each half to the sixteen that they lead to.</summary>
+    /// <returns>A bit for each of those, set if it was reached from the upper half.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ushort Butterfly(Vector128<short> low, Vector128<short> high, Vector128<short> branch, out Vector128<short> first, out Vector128<short> second)
+    {
+        Vector128<short> lowToEven = low + branch, highToEven = high - branch, lowToOdd = low - branch, highToOdd = high + branch;
+        Interleave(Vector128.Max(lowToEven, highToEven), Vector128.Max(lowToOdd, highToOdd), out first, out second);
+        return Decisions(Vector128.GreaterThan(highToEven, lowToEven), Vector128.GreaterThan(highToOdd, lowToOdd));
+    }
+
     /// <summary>Merges the metrics of the even and the odd states into the order of the states.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Interleave(Vector128<short> even, Vector128<short> odd, out Vector128<short> low, out Vector128<short> high)
@@ -48,6 +63,6 @@ internal static class Trellis
 
     /// <summary>Two comparisons as one bit for each of 16 states, in the order of the states.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ushort Decisions(Vector128<short> even, Vector128<short> odd) =>
+    private static ushort Decisions(Vector128<short> even, Vector128<short> odd) =>
         (ushort)((even.AsUInt16() >> 8) | (odd.AsUInt16() << 8)).AsByte().ExtractMostSignificantBits();
 }

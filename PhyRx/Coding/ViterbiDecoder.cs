@@ -9,7 +9,6 @@ internal sealed class ViterbiDecoder
     private const short Impossible = -8000;
     private readonly ConvolutionalCode _code;
 
-    // For each output, its sign on the branches from states 0 to 7 with a 0 input. Every other branch has that or its opposite.
     private readonly Vector128<short>[] _signs;
     private readonly ushort[] _decisions;
 
@@ -18,8 +17,7 @@ internal sealed class ViterbiDecoder
         if (code is not { Memory: 4, Outputs: 2 })
             throw new ArgumentException("The code must have 16 states and two outputs.", nameof(code));
         _code = code;
-        _signs = [.. Enumerable.Range(0, code.Outputs).Select(output =>
-            Vector128.Create(Enumerable.Range(0, 8).Select(state => (short)(1 - (2 * code.Output(output, state << 1)))).ToArray()))];
+        _signs = [.. Enumerable.Range(0, code.Outputs).Select(output => Trellis.Signs(code, output, 0))];
         _decisions = new ushort[longestInput];
     }
 
@@ -33,9 +31,7 @@ internal sealed class ViterbiDecoder
         for (int k = 0; k < decisions.Length; k++)
         {
             Vector128<short> branch = (signs0 * soft[2 * k]) + (signs1 * soft[(2 * k) + 1]);
-            Vector128<short> lowToEven = low + branch, highToEven = high - branch, lowToOdd = low - branch, highToOdd = high + branch;
-            decisions[k] = Trellis.Decisions(Vector128.GreaterThan(highToEven, lowToEven), Vector128.GreaterThan(highToOdd, lowToOdd));
-            Trellis.Interleave(Vector128.Max(lowToEven, highToEven), Vector128.Max(lowToOdd, highToOdd), out low, out high);
+            decisions[k] = Trellis.Butterfly(low, high, branch, out low, out high);
             if ((k & 15) == 15)
             {
                 high -= Trellis.First(low);

@@ -47,7 +47,7 @@ internal sealed class BurstDemodulator
     public int Length => _symbols.Length + Taps - 1;
 
     /// <returns>The signal and noise power in a sample, and the frequency error in turns a symbol.</returns>
-    public (float Signal, float Noise, float Frequency) Demodulate(ReadOnlySpan<Iq> samples, Span<short> data)
+    public (float Signal, float Noise, float Frequency) Demodulate(ReadOnlySpan<Iq> samples, Span<short> data, Overwrites? overwrites)
     {
         ReadOnlySpan<Iq> aroundTraining = samples.Slice(Guard + _burst.TrainingStart, _training.Length + Taps - 1);
         _channel.Fit(aroundTraining, _training);
@@ -55,7 +55,7 @@ internal sealed class BurstDemodulator
         // The fit has taken its share of the noise out of these few samples.
         float noise = Residual(aroundTraining, _training, out _) * _training.Length / (_training.Length - Taps);
         _channel.Prune(noise / _training.Length);
-        Equalise(samples, noise);
+        Equalise(samples, noise, overwrites);
 
         Span<Iq> symbols = _symbols;
         float[] expectation = Expectation;
@@ -66,7 +66,7 @@ internal sealed class BurstDemodulator
         _channel.Prune(noise / Math.Max(known, 1));
         float signal = Signal.Energy(_channel.Response);
         noise = Residual(samples, symbols, out float frequency) + (signal * (1 - (known / symbols.Length)));
-        Equalise(samples, noise);
+        Equalise(samples, noise, overwrites);
 
         _burst.Extract<short>(_soft.AsSpan(Guard), data);
         return (signal, noise, frequency);
@@ -86,7 +86,7 @@ internal sealed class BurstDemodulator
         return Signal.Energy(model) / model.Length;
     }
 
-    private void Equalise(ReadOnlySpan<Iq> samples, float noise)
+    private void Equalise(ReadOnlySpan<Iq> samples, float noise, Overwrites? overwrites)
     {
         ReadOnlySpan<Iq> response = _channel.Response;
         float energy = Signal.Energy(response), scale = Equaliser.Unit / energy;
@@ -112,8 +112,18 @@ internal sealed class BurstDemodulator
         Fir.Slide(samples, _taps, filtered);
         for (int k = 0; k < filtered.Length; k += 4)
             (scaled[k], scaled[k + 1], scaled[k + 2], scaled[k + 3]) = (filtered[k].I, filtered[k + 1].Q, -filtered[k + 2].I, -filtered[k + 3].Q);
+        float gain = 2 * SoftBits.PerNat / (scale * Math.Max(noise, 1e-4f * energy));
+        for (int n = 0; n < overwrites?.Bits.Length; n++)
+        {
+            (int part, int bit) = overwrites.Bits[n];
+            Fir.Slide(overwrites.Filtered[part].AsSpan(Guard + bit), _taps, filtered[..1]);
+            float share = filtered[0].Turned(-Guard - bit).I;
+            scaled[Guard + bit] -= share;
+            overwrites.Soft[n] = (short)Math.Clamp(2 * gain * share, -SoftBits.Limit, SoftBits.Limit);
+        }
+
         SoftBits.Quantise(scaled, _lowest, _highest, _matched);
         _equaliser.Run(_matched, _coupling, _soft);
-        SoftBits.Rescale(_soft, 2 * SoftBits.PerNat / (scale * Math.Max(noise, 1e-4f * energy)));
+        SoftBits.Rescale(_soft, gain);
     }
 }

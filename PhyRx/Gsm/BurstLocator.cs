@@ -40,8 +40,7 @@ internal sealed class BurstLocator
 
         ReadOnlySpan<Iq> found = samples.Slice(best, length);
         float early = MathF.Sqrt(Signal.Correlate(found, _early).Power), late = MathF.Sqrt(Signal.Correlate(found, _late).Power);
-        float centre = MathF.Sqrt(correlation[best].Power), curve = (2 * centre) - early - late;
-        float shift = curve > 0 ? Math.Clamp((late - early) / (2 * curve), -1.2f, 1.2f) : 0;
+        float centre = MathF.Sqrt(correlation[best].Power), shift = (float)Peaks.Between(early, centre, late, 1.2);
         float peak = centre + (shift * (late - early) / 4), energy = Signal.Energy(found);
         return (GsmTiming.SamplesPerSymbol * (best - search.Early + (shift / 2)), energy > 0 ? peak * peak / energy : 0);
     }

@@ -32,6 +32,9 @@ internal sealed class BurstReceiver
         _foundAbove = 1 - MathF.Exp(-11f / (burst.TrainingLength + 3));
     }
 
+    /// <summary>A receiver of normal bursts for each training sequence code.</summary>
+    public static BurstReceiver[] ForEachTsc() => [.. Enumerable.Range(0, 8).Select(tsc => new BurstReceiver(Burst.Normal(tsc)))];
+
     /// <summary>How many samples before a timeslot's start a search reads.</summary>
     public static int Before(SearchWindow search) =>
         (GsmTiming.SamplesPerSymbol * (search.Early + BurstDemodulator.Lead)) - GsmTiming.FirstBitCentre + ChannelFilter.Filter.Reach + Slack;
@@ -52,8 +55,9 @@ internal sealed class BurstReceiver
         return Receive(history.Slice(first, Before(search) + After(search)), start - first, frequencyHz, search, data, onlyIfFound);
     }
 
-    /// <summary>The same, from samples that reach <see cref="Before"/> and <see cref="After"/> the start.</summary>
-    public BurstReport Receive(ReadOnlySpan<Iq> input, double start, double frequencyHz, SearchWindow search, Span<short> data, bool onlyIfFound = false)
+    /// <summary>The same, from samples that reach <see cref="Before"/> and <see cref="After"/> the start. They may be a sum with bits to leave out, and then have no offset.</summary>
+    public BurstReport Receive(
+        ReadOnlySpan<Iq> input, double start, double frequencyHz, SearchWindow search, Span<short> data, bool onlyIfFound = false, Overwrites? overwrites = null)
     {
         if (frequencyHz != 0)
         {
@@ -72,7 +76,9 @@ internal sealed class BurstReceiver
 
         double position = start + delay + GsmTiming.FirstBitCentre - (GsmTiming.SamplesPerSymbol * BurstDemodulator.Lead);
         ChannelFilter.Filter.Read(input, position, GsmTiming.SamplesPerSymbol, _samples);
-        (float signal, float noise, float frequency) = _demodulator.Demodulate(_samples, data);
+        for (int part = 0; part < overwrites?.Parts.Length; part++)
+            ChannelFilter.Filter.Read(overwrites.Parts[part], position, GsmTiming.SamplesPerSymbol, overwrites.Filtered[part].AsSpan(0, _samples.Length));
+        (float signal, float noise, float frequency) = _demodulator.Demodulate(_samples, data, overwrites);
         return new(found, delay, signal, noise, frequency * (float)GsmTiming.SymbolRate);
     }
 }

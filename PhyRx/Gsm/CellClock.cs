@@ -26,6 +26,13 @@ internal sealed class CellClock
         (_startVariance, _covariance, _lengthVariance, _frequencyVariance) = (2, 0, 0.1, 100 * 100);
     }
 
+    /// <summary>Sets it outright, for a receiver whose one oscillator moves its carrier and its sample clock alike.</summary>
+    public void Tie(TdmaFrame frame, double start, double frequencyHz, double carrierHz)
+    {
+        Set(frame, start, frequencyHz);
+        FrameLength /= 1 + (frequencyHz / carrierHz);
+    }
+
     public double StartOf(TdmaFrame frame, double timeslot = 0) => _start + ((frame.Count - _frame + (timeslot / TdmaFrame.Timeslots)) * FrameLength);
 
     /// <summary>The frame that holds a sample.</summary>

@@ -44,7 +44,7 @@ internal sealed class DownlinkReceiver
     private readonly bool _onlyIfFound;
     private readonly ToneSearch _search = new();
     private readonly BurstReceiver _sync = new(Burst.Sync);
-    private readonly BurstReceiver[] _normal = [.. Enumerable.Range(0, 8).Select(tsc => new BurstReceiver(Burst.Normal(tsc)))];
+    private readonly BurstReceiver[] _normal = BurstReceiver.ForEachTsc();
     private readonly WordDecoder _syncDecoder = new(WordFormat.Sch);
     private readonly BlockDecoder _decoder = new();
     private readonly BlockCollector[] _blocks = [.. Enumerable.Range(0, TdmaFrame.Timeslots).Select(_ => new BlockCollector())];

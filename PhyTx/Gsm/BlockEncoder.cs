@@ -27,7 +27,13 @@ internal static class BlockEncoder
                 mapped[format.Places[k]] = coded[k];
         }
 
-        for (int flag = 0; flag < format.StealingFlags.Length; flag++)
-            mapped[BlockFormat.FlagPlace(flag)] = format.StealingFlags[flag];
+        WriteFlags(scheme, mapped);
+    }
+
+    public static void WriteFlags(CodingScheme scheme, Span<byte> mapped)
+    {
+        byte[] flags = BlockFormat.Of(scheme).StealingFlags;
+        for (int flag = 0; flag < flags.Length; flag++)
+            mapped[BlockFormat.FlagPlace(flag)] = flags[flag];
     }
 }

@@ -1,4 +1,5 @@
 using SdrStack.Air.Gsm;
+using SdrStack.Air.Gsm.Extended;
 using SdrStack.Radio;
 
 namespace SdrStack.PhyTx.Gsm;
@@ -13,6 +14,15 @@ internal static class BurstTransmitter
     public static void Sync(SyncWord word, Span<Iq> slot) => SendWord(Burst.Sync, WordFormat.Sch, word.Pack(), 0, slot);
 
     public static void Access(byte request, Bsic bsic, Span<Iq> slot) => SendWord(Burst.Access, WordFormat.Access8, request, bsic.Value, slot);
+
+    public static void ExtendedAccess(ExtendedAccess request, Bsic bsic, Span<Iq> slot) => SendWord(Burst.Access, WordFormat.Access11, request.Word, bsic.Value, slot);
+
+    public static void ExtendedSync(SyncWord word, Span<Iq> slot)
+    {
+        Span<byte> data = stackalloc byte[Burst.Sync.DataLength];
+        ExtendedEncoder.EncodeSync(word, data);
+        Send(Burst.Sync, data, slot);
+    }
 
     public static void Send(Burst burst, ReadOnlySpan<byte> data, Span<Iq> slot) =>
         GmskModulator.Modulate(burst.Build(data, stackalloc byte[Burst.LongestBits]), slot);

@@ -1,5 +1,7 @@
 using SdrStack.Air.Gsm;
+using SdrStack.Air.Gsm.Extended;
 using SdrStack.Mac.Gsm;
+using SdrStack.Mac.Gsm.Extended;
 using SdrStack.PhyRx.Gsm;
 using SdrStack.PhyTx.Gsm;
 using SdrStack.Radio;
@@ -23,6 +25,7 @@ internal sealed class GsmBase : IStation, IDownlinkSource
     private readonly BlockDecoder _decoder = new();
     private readonly BlockCollector[] _blocks = [.. Enumerable.Range(0, Slots).Select(_ => new BlockCollector())];
     private readonly CarrierTransmitter _carrier;
+    private readonly ExtendedBase? _extended;
     private readonly byte[] _octets = new byte[BlockFormat.LargestOctets];
     private readonly short[] _accessBits = new short[Burst.Access.DataLength];
     private readonly Iq[] _slot = new Iq[GsmTiming.SlotSamples];
@@ -35,7 +38,8 @@ internal sealed class GsmBase : IStation, IDownlinkSource
     public GsmBase(GsmCell cell, IReadOnlyList<Endpoint> endpoints, EventRing events)
     {
         (_cell, _events, _normal) = (cell, events, new(Burst.Normal(cell.Bsic.Bcc)));
-        _mac = new(cell.Broadcast, cell.Bsic, cell.Timeslots, [.. endpoints.Select((end, number) => new Subscriber(number, end.Sender, end.Receiver, cell.Scheme))]);
+        _mac = new(cell.Broadcast, cell.Bsic, cell.Timeslots, [.. endpoints.Select((end, number) => new Subscriber(number, end.Sender, end.Receiver, cell.Scheme))], cell.Extended);
+        _extended = _mac.Extended is null ? null : new(cell, _mac.Extended, events);
         _carrier = new(this, cell.Bsic, cell.Timeslots);
         _watches = [.. endpoints.Select((_, number) => new ConnectionWatch(number, events))];
         _timeline = new(ISampleProcessor.LargestStep + (2 * GsmTiming.SlotSamples), Lead);
@@ -45,17 +49,16 @@ internal sealed class GsmBase : IStation, IDownlinkSource
     /// <summary>Three frames, 14 ms: as long as still lets an answer be read within the MAC's round trip.</summary>
     public int Lead => 3 * GsmTiming.FrameSamples;
 
-    public bool IsFinished(int handset) => _mac.Subscribers[handset] is { IsFinished: true, Connection: null };
+    public bool IsFinished(int handset) => _mac.Subscribers[handset] is { IsFinished: true, Connection: null } && _mac.Extended?.Links[handset].Phase is null or LinkPhase.Closed;
 
     public LinkStatus Status(int handset)
     {
         Subscriber subscriber = _mac.Subscribers[handset];
-        return new(_watches[handset].Connections > 0 ? null : "heard no handset", new Dictionary<string, double>
-        {
-            ["downlinkCs"] = (int)subscriber.DownlinkScheme.Scheme + 1,
-            ["uplinkCs"] = (int)subscriber.UplinkScheme.Scheme + 1,
-            ["connections"] = _watches[handset].Connections,
-        });
+        Dictionary<string, double> figures = _mac.Extended?.Links[handset] is { IsInUse: true } link
+            ? new() { ["downlinkBursts"] = link.DownlinkClass.Bursts, ["uplinkBursts"] = link.UplinkClass.Bursts }
+            : new() { ["downlinkCs"] = (int)subscriber.DownlinkScheme.Scheme + 1, ["uplinkCs"] = (int)subscriber.UplinkScheme.Scheme + 1 };
+        figures["connections"] = _watches[handset].Connections;
+        return new(_watches[handset].Connections > 0 ? null : "heard no handset", figures);
     }
 
     public void Step(ReadOnlySpan<Iq> received, Span<Iq> sent)
@@ -65,13 +68,17 @@ internal sealed class GsmBase : IStation, IDownlinkSource
             Receive(_cell.FirstFrame.After(_receivedSlots / Slots), (int)(_receivedSlots % Slots));
         for (; _sentSlots * GsmTiming.SlotSamples < _timeline.Time + sent.Length; _sentSlots++)
         {
-            _carrier.Send(_cell.FirstFrame.After(_sentSlots / Slots), (int)(_sentSlots % Slots), _slot);
+            (TdmaFrame frame, int timeslot) = (_cell.FirstFrame.After(_sentSlots / Slots), (int)(_sentSlots % Slots));
+            if (_extended is not null && timeslot == ExtendedBeacon.Timeslot)
+                _extended.SendBeacon(frame, _slot);
+            else
+                _carrier.Send(frame, timeslot, _slot);
             _timeline.Add(_sentSlots * GsmTiming.SlotSamples, _slot);
         }
 
         _timeline.Take(sent);
         for (int handset = 0; handset < _watches.Length; handset++)
-            _watches[handset].Update(_history.End, _mac.Subscribers[handset].Connection?.Phase >= ConnectionPhase.Open);
+            _watches[handset].Update(_history.End, _mac.Subscribers[handset].Connection?.Phase >= ConnectionPhase.Open || _mac.Extended?.Links[handset].Phase is LinkPhase.Open or LinkPhase.Releasing);
     }
 
     private long UplinkStart => (_receivedSlots * GsmTiming.SlotSamples) + GsmTiming.UplinkLag;
@@ -82,6 +89,8 @@ internal sealed class GsmBase : IStation, IDownlinkSource
             ReceiveAccess(frame);
         else if (frame.PacketBurst is int burst && _mac.Expects(frame.Block, timeslot))
             ReceivePacket(frame, timeslot, burst);
+        else
+            _extended?.Receive(_history, UplinkStart, frame, timeslot);
     }
 
     private void ReceiveAccess(TdmaFrame frame)
@@ -106,6 +115,14 @@ internal sealed class GsmBase : IStation, IDownlinkSource
 
     void IDownlinkSource.WriteBlock(TdmaFrame frame, int timeslot, Span<byte> mapped)
     {
+        if (timeslot > 0 && _mac.UsfForRepeatedBlock(frame.Block, timeslot) is int usf)
+        {
+            ExtendedEncoder.EncodeDownlink(_mac.Extended!.Block, _mac.Extended.Settings.Flags, usf, mapped);
+            if (_mac.Extended.StartsDownlink(frame.Block, timeslot))
+                _events.Publish(new(EventKind.BlockSent, _sentSlots * GsmTiming.SlotSamples, frame.Number, (byte)GsmChannel.Extended, timeslot), _mac.Extended.Block);
+            return;
+        }
+
         CodingScheme scheme = CodingScheme.Cs1;
         if (timeslot == 0)
             _mac.WriteBeaconBlock(frame, _octets);

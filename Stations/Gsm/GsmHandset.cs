@@ -1,4 +1,5 @@
 using SdrStack.Air.Gsm;
+using SdrStack.Air.Gsm.Messages;
 using SdrStack.Mac.Gsm;
 using SdrStack.PhyRx.Gsm;
 using SdrStack.PhyTx.Gsm;
@@ -10,9 +11,6 @@ namespace SdrStack.Stations.Gsm;
 /// <summary>A GPRS handset, which starts cold.</summary>
 internal sealed class GsmHandset : IStation, IDownlinkListener
 {
-    // A burst is made this early, so that a small step of the cell's clock cannot put its start in the past.
-    private const int Margin = 16;
-
     private const int Slots = TdmaFrame.Timeslots;
 
     private readonly GsmSim _sim;
@@ -20,46 +18,48 @@ internal sealed class GsmHandset : IStation, IDownlinkListener
     private readonly EventRing _events;
     private readonly DcBlocker _dc = new(GsmTiming.SampleRate / 4);
     private readonly DownlinkReceiver _receiver;
-    private readonly Timeline _timeline;
+    private readonly UplinkSender _sender;
     private readonly ConnectionWatch _watch;
     private readonly byte[][] _mapped = [.. Enumerable.Range(0, Slots).Select(_ => new byte[BlockFormat.MappedBits])];
     private readonly RadioBlock[] _sending = new RadioBlock[Slots];
     private readonly byte[] _octets = new byte[BlockFormat.LargestOctets];
-    private readonly Iq[] _input = new Iq[ISampleProcessor.LargestStep], _slot = new Iq[GsmTiming.SlotSamples];
-    private long _nextSlot, _beaconBlocks;
+    private readonly Iq[] _input = new Iq[ISampleProcessor.LargestStep];
+    private long _beaconBlocks;
     private double _snrSum;
 
     public GsmHandset(GsmSim sim, Endpoint endpoint, EventRing events, Prng random)
     {
         (_sim, _events, _receiver, _watch) = (sim, events, new(this), new(sim.Number, events));
         _mac = new(sim.Number, sim.Network, endpoint.Sender, endpoint.Receiver, random.Next);
-        _timeline = new(ISampleProcessor.LargestStep + (3 * GsmTiming.SlotSamples), Lead);
+        _sender = new(_receiver.Clock, sim.Carrier);
     }
 
-    /// <summary>
-    /// 5.4 ms. A USF is complete ten timeslots before the block that it grants, less the largest timing advance and
-    /// the receiver's own reach.
-    /// </summary>
-    public int Lead => (10 * GsmTiming.SlotSamples) - (GsmTiming.LargestAdvance * GsmTiming.SamplesPerSymbol) - 128;
+    public int Lead => UplinkSender.Lead;
+
+    /// <summary>Whether it has no cell, or asks for a connection and has none.</summary>
+    public bool IsStranded => _mac.Phase is HandsetPhase.Searching or HandsetPhase.Accessing;
 
     int IDownlinkListener.Timeslots => _mac.Timeslots;
 
     public bool IsFinished(int handset) => _mac.IsFinished;
 
-    public LinkStatus Status(int handset)
+    public LinkStatus Status(int handset) => Status(_sim, _beaconBlocks > 0, _mac.NetworkSeen, _watch, _receiver.Clock.FrequencyHz, _snrSum / _beaconBlocks, _mac.TimingAdvance);
+
+    /// <summary>What any GSM handset says of its link.</summary>
+    public static LinkStatus Status(GsmSim sim, bool hasSeenCell, Plmn? networkSeen, ConnectionWatch watch, double offsetHz, double snr, int advance)
     {
-        if (_beaconBlocks == 0)
+        if (!hasSeenCell)
             return new("found no cell", new Dictionary<string, double>());
-        string? problem = _watch.Connections > 0 ? null
-            : _mac.NetworkSeen is null ? "found a cell but has not read its System Information"
-            : _mac.NetworkSeen != _sim.Network ? $"found only a cell of network {_mac.NetworkSeen}, not of its own, {_sim.Network}"
+        string? problem = watch.Connections > 0 ? null
+            : networkSeen is null ? "found a cell but has not read its System Information"
+            : networkSeen != sim.Network ? $"found only a cell of network {networkSeen}, not of its own, {sim.Network}"
             : "found the cell but was given no connection";
         return new(problem, new Dictionary<string, double>
         {
-            ["cfoHz"] = _receiver.Clock.FrequencyHz,
-            ["snrDb"] = Decibels.FromPower(_snrSum / _beaconBlocks),
-            ["timingAdvance"] = _mac.TimingAdvance,
-            ["connections"] = _watch.Connections,
+            ["cfoHz"] = offsetHz,
+            ["snrDb"] = Decibels.FromPower(snr),
+            ["timingAdvance"] = advance,
+            ["connections"] = watch.Connections,
         });
     }
 
@@ -68,16 +68,16 @@ internal sealed class GsmHandset : IStation, IDownlinkListener
         Span<Iq> input = _input.AsSpan(0, received.Length);
         _dc.Process(received, input);
         _receiver.Process(input);
-        for (; _receiver.Cell is Bsic cell && StartOf(_nextSlot, _mac.TimingAdvance) - Margin < _timeline.Time + sent.Length; _nextSlot++)
-            Send(cell, new(_nextSlot / Slots), (int)(_nextSlot % Slots));
-        _timeline.Take(sent);
+        while (_receiver.Cell is Bsic cell && _sender.MoveNext(sent.Length, _mac.TimingAdvance))
+            Send(cell, _sender.Frame, _sender.Timeslot);
+        _sender.Take(sent);
         _watch.Update(Now, _mac.Phase == HandsetPhase.Connected);
     }
 
     void IDownlinkListener.OnCellChanged()
     {
         _mac.OnCellLost();
-        _nextSlot = Slots * _receiver.Clock.FrameAt(_timeline.Time).Count;
+        _sender.Restart();
         _events.Publish(new(_receiver.Cell is null ? EventKind.CellLost : EventKind.CellFound, Now, Index: _sim.Number));
     }
 
@@ -97,17 +97,15 @@ internal sealed class GsmHandset : IStation, IDownlinkListener
 
     private long Now => _receiver.History.End;
 
-    private long StartOf(long slot, int advance) =>
-        (long)Math.Round(_receiver.Clock.StartOf(new(slot / Slots), slot % Slots)) + GsmTiming.UplinkLag - (advance * GsmTiming.SamplesPerSymbol);
-
     private void Send(Bsic cell, TdmaFrame frame, int timeslot)
     {
-        long start = StartOf(_nextSlot, timeslot == 0 ? 0 : _mac.TimingAdvance);
+        int advance = timeslot == 0 ? 0 : _mac.TimingAdvance;
+        long start = _sender.Start(advance);
         if (timeslot == 0)
         {
             if (_mac.NextAccess(frame) is not byte request)
                 return;
-            BurstTransmitter.Access(request, cell, _slot);
+            BurstTransmitter.Access(request, cell, _sender.Burst);
             _events.Publish(new(EventKind.BlockSent, start, frame.Number, (byte)GsmChannel.Rach), [request]);
         }
         else
@@ -122,12 +120,10 @@ internal sealed class GsmHandset : IStation, IDownlinkListener
 
             if (_sending[timeslot] != frame.Block || frame.PacketBurst is not int burst)
                 return;
-            BurstTransmitter.Normal(_mac.Tsc, _mapped[timeslot], burst, _slot);
+            BurstTransmitter.Normal(_mac.Tsc, _mapped[timeslot], burst, _sender.Burst);
         }
 
-        // One oscillator makes both carriers, so the error seen on the downlink says how to correct the uplink.
-        double correction = _receiver.Clock.FrequencyHz * _sim.Carrier.UplinkHz / _sim.Carrier.DownlinkHz;
-        Mixer.Mix(_slot, _slot, 0, correction / GsmTiming.SampleRate);
-        _timeline.Add(start, _slot);
+        _sender.Retune();
+        _sender.Send(advance);
     }
 }

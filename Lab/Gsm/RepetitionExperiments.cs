@@ -31,6 +31,7 @@ internal static class RepetitionExperiments
             return new(1, Math.Abs(trial.Run(3, offsetHz, random).OffsetHz - offsetHz) > 10 ? 1 : 0);
         });
         Curve[] curves = [Measure("extended block", new(4)), Measure("repeated GPRS block", new(8) { Gprs = true })];
+        curves = [.. curves.Select(curve => curve with { Points = [.. curve.Points.Select(point => point with { Value = point.Rate })] })];
         return (curves, [("extendedRangeHz", curves[0].Crossing(0.5)), ("legacyRangeHz", curves[1].Crossing(0.5)), ("rangeRatio", curves[0].Crossing(0.5) / curves[1].Crossing(0.5))]);
     });
 
@@ -41,10 +42,12 @@ internal static class RepetitionExperiments
         int[] all = [.. Enumerable.Range(0, CoverageClass.Count).Select(index => new CoverageClass(index).Bursts)], some = [4, 16, 64, 256];
         FadingProfile? slow = FadingProfile.Parse("tu1hz", 1);
         Curve[] extended = [.. all.Select(bursts => BlockErrors(sweep, $"{bursts} bursts", Sweep.Steps(Start(-3.5, bursts), 0.5, 5), budget, new(bursts)))];
-        Curve[] gprs = [.. some.Select(bursts => BlockErrors(sweep, $"{bursts} bursts of GPRS blocks", Sweep.Steps(Start(-0.5, bursts), 1, 4), rough, new(bursts) { Gprs = true }) with { Family = 1 })];
+        Curve[] gprs = [.. some.Select(bursts => BlockErrors(sweep, $"{bursts} bursts of GPRS blocks", Sweep.Steps(Start(-0.5, bursts), 1, 4), rough, new(bursts) { Gprs = true })
+            with { Style = (1, Array.IndexOf(all, bursts)) })];
         Curve[] faded = [.. some.Select(bursts => BlockErrors(
-            sweep, $"{bursts} bursts in TU at 1 Hz", Sweep.Steps(Start(-3, bursts), 3, 5), rough, new(bursts) { Fading = slow, Timeslots = Math.Min(4, bursts / 4) }) with { Family = 2 })];
-        Curve plain = GsmSensitivity.Measure(sweep, CodingScheme.Cs1) with { Name = "CS-1, from a cold start", Family = 1 };
+            sweep, $"{bursts} bursts in TU at 1 Hz", Sweep.Steps(Start(-3, bursts), 3, 5), rough, new(bursts) { Fading = slow, Timeslots = Math.Min(4, bursts / 4) })
+            with { Style = (2, Array.IndexOf(all, bursts)) })];
+        Curve plain = GsmSensitivity.Measure(sweep, CodingScheme.Cs1) with { Name = "CS-1, from a cold start", Style = (1, all.Length) };
         return ([.. extended, .. gprs, plain, .. faded],
         [
             ("gainPerDoublingDb", (extended[0].Crossing(0.1) - extended[Array.IndexOf(all, 256)].Crossing(0.1)) / 6),

@@ -23,20 +23,17 @@ internal static class SweepPlot
     {
         using Plot plot = new();
         bool values = result.Curves.Any(curve => curve.Points.Any(point => point.Value is not null));
-        foreach (IGrouping<int, Curve> family in result.Curves.GroupBy(curve => curve.Family))
+        foreach ((int index, Curve curve) in result.Curves.Index())
         {
-            foreach ((int index, Curve curve) in family.Index())
+            Point[] points = [.. curve.Points.Where(point => values || point.Errors > 0)];
+            double[] xs = [.. points.Select(point => point.X)], ys = [.. points.Select(point => point.Value ?? Math.Log10(point.Rate))];
+            var line = plot.Add.Scatter(xs, ys, plot.Add.Palette.GetColor(curve.Style?.Colour ?? index));
+            (line.LegendText, line.LineWidth, line.LinePattern) = (curve.Name, 2, Patterns[curve.Style?.Line ?? 0]);
+            if (!values)
             {
-                Point[] points = [.. curve.Points.Where(point => values || point.Errors > 0)];
-                double[] xs = [.. points.Select(point => point.X)], ys = [.. points.Select(point => point.Value ?? Math.Log10(point.Rate))];
-                var line = plot.Add.Scatter(xs, ys, plot.Add.Palette.GetColor(index));
-                (line.LegendText, line.LineWidth, line.LinePattern) = (curve.Name, 2, Patterns[family.Key]);
-                if (!values)
-                {
-                    plot.Add.Plottable(new ScottPlot.Plottables.ErrorBar(
-                        xs, ys, null, null, [.. points.Select(point => Math.Log10(point.High / point.Rate))], [.. points.Select(point => Math.Log10(point.Rate / point.Low))])
-                    { Color = line.Color });
-                }
+                plot.Add.Plottable(new ScottPlot.Plottables.ErrorBar(
+                    xs, ys, null, null, [.. points.Select(point => Math.Log10(point.High / point.Rate))], [.. points.Select(point => Math.Log10(point.Rate / point.Low))])
+                { Color = line.Color });
             }
         }
 

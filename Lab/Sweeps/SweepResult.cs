@@ -23,9 +23,9 @@ internal sealed record SweepResult(string Experiment, ulong Seed, bool Quick, IR
 
 internal sealed record Curve(string Name, IReadOnlyList<Point> Points)
 {
-    /// <summary>Curves of one family are drawn in one kind of line.</summary>
+    /// <summary>Which kind of line and which colour to draw it in; by default solid, in a colour of its own.</summary>
     [JsonIgnore]
-    public int Family { get; init; }
+    public (int Line, int Colour)? Style { get; init; }
 
     /// <summary>Where the curve last passes through a rate, interpolated on its logarithm; null if it never does.</summary>
     public double? Crossing(double rate)

@@ -6,38 +6,67 @@ namespace SdrStack.PhyRx.Coding;
 /// <summary>
 /// Soft-decision Viterbi decoding of a tail-biting code with 16 states or more. It goes round the block three times from
 /// no known state and keeps the middle lap, which has a whole lap to settle in and a whole lap to be traced back through.
+/// If that lap does not end in the state that it starts in, it is no code word, and each start state is tried alone.
 /// </summary>
 internal sealed class TailBitingDecoder
 {
     private const int Laps = 3, Lanes = 8;
+    private const short Impossible = -12000;
 
     private readonly ConvolutionalCode _code;
     private readonly int _half;
 
     // For each output and each vector of the lower states, its sign on their branches with a 0 input.
     private readonly Vector128<short>[] _signs;
-    private readonly Vector128<short>[][] _metrics;
     private readonly ushort[] _decisions;
+    private Vector128<short>[] _before, _after;
 
     public TailBitingDecoder(ConvolutionalCode code, int longestInput)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(code.Memory, 4);
         (_code, _half) = (code, (1 << code.Memory) / (2 * Lanes));
         _signs = [.. Enumerable.Range(0, _half * code.Outputs).Select(n => Trellis.Signs(code, n % code.Outputs, n / code.Outputs * Lanes))];
-        _metrics = [new Vector128<short>[2 * _half], new Vector128<short>[2 * _half]];
+        (_before, _after) = (new Vector128<short>[2 * _half], new Vector128<short>[2 * _half]);
         _decisions = new ushort[Laps * longestInput * _half];
     }
 
     /// <summary>Punctured bits are passed as 0.</summary>
     public void Decode(ReadOnlySpan<short> soft, Span<byte> bits)
     {
-        int outputs = _code.Outputs, half = _half, steps = Laps * bits.Length;
-        ArgumentOutOfRangeException.ThrowIfNotEqual(soft.Length, outputs * bits.Length);
-        (Vector128<short>[] before, Vector128<short>[] after) = (_metrics[0], _metrics[1]);
-        Array.Clear(before);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(soft.Length, _code.Outputs * bits.Length);
+        int states = 1 << _code.Memory, best = 0;
+        Run(soft, Laps * bits.Length, null);
+        for (int state = 1; state < states; state++)
+            best = Metric(state) > Metric(best) ? state : best;
+        int end = TraceBack(best, 2 * bits.Length, bits);
+        if (TraceBack(end, bits.Length, bits) == end)
+            return;
+
+        long most = long.MinValue;
+        for (int state = 0; state < states; state++)
+        {
+            if (Run(soft, bits.Length, state) + Metric(state) is long metric && metric > most)
+            {
+                most = metric;
+                TraceBack(state, 0, bits);
+            }
+        }
+    }
+
+    private short Metric(int state) => _before[state / Lanes][state % Lanes];
+
+    // Returns what was taken off every metric to keep them inside 16 bits.
+    private long Run(ReadOnlySpan<short> soft, int steps, int? start)
+    {
+        (int outputs, int half, long taken) = (_code.Outputs, _half, 0);
+        (Vector128<short>[] before, Vector128<short>[] after) = (_before, _after);
+        Array.Fill(before, Vector128.Create(start is null ? (short)0 : Impossible));
+        if (start is int only)
+            before[only / Lanes] = before[only / Lanes].WithElement(only % Lanes, (short)0);
         for (int step = 0, at = 0; step < steps; step++, at = at + outputs == soft.Length ? 0 : at + outputs)
         {
             Vector128<short> floor = Trellis.First(before[0]);
+            taken += floor.ToScalar();
             for (int v = 0; v < half; v++)
             {
                 Vector128<short> branch = default;
@@ -49,14 +78,19 @@ internal sealed class TailBitingDecoder
             (before, after) = (after, before);
         }
 
-        int state = 0;
-        for (int other = 1; other < 2 * half * Lanes; other++)
-            state = before[other / Lanes][other % Lanes] > before[state / Lanes][state % Lanes] ? other : state;
-        for (int step = steps - 1; step >= bits.Length; step--)
+        (_before, _after) = (before, after);
+        return taken;
+    }
+
+    // Goes back through one lap from its end, and returns the state at its start.
+    private int TraceBack(int state, int firstStep, Span<byte> bits)
+    {
+        for (int k = bits.Length - 1; k >= 0; k--)
         {
-            if (step < 2 * bits.Length)
-                bits[step - bits.Length] = (byte)(state & 1);
-            state = (state >> 1) | (((_decisions[(step * half) + (state >> 4)] >> (state & 15)) & 1) << (_code.Memory - 1));
+            bits[k] = (byte)(state & 1);
+            state = (state >> 1) | (((_decisions[((firstStep + k) * _half) + (state >> 4)] >> (state & 15)) & 1) << (_code.Memory - 1));
         }
+
+        return state;
     }
 }

@@ -41,6 +41,7 @@ internal sealed class ExtendedDownlinkReceiver
     private readonly RepeatedReceiver _blocks = new();
     private readonly byte[] _octets = new byte[RadioResource.BlockOctets];
     private ExtendedBroadcast? _broadcast;
+    private (double Start, double FrequencyHz)? _guess;
     private TdmaFrame _frame;
     private RadioBlock _delivered;
     private int _timeslot, _quiet;
@@ -76,8 +77,13 @@ internal sealed class ExtendedDownlinkReceiver
                 (_frame, _timeslot) = (_frame.After(1), 0);
         }
 
-        if (_broadcast is null && _tones.Next(History) is (double multiframe, double frequencyHz))
+        // A new guess waits while the last one's EC-SCH is being gathered, or it might cut that short every time.
+        _guess = _broadcast is null ? _tones.Next(History) ?? _guess : null;
+        if (_guess is (double multiframe, double frequencyHz) && (!_following || _frame.T3 >= ExtendedBeacon.SyncCopies))
+        {
+            _guess = null;
             Consider(multiframe, frequencyHz);
+        }
     }
 
     private void Consider(double multiframe, double frequencyHz)

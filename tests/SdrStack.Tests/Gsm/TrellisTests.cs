@@ -26,14 +26,26 @@ public class TrellisTests
             byte[] bits = new byte[length], coded = new byte[2 * length];
             new ViterbiDecoder(code, length).Decode(soft, bits);
             code.Encode(bits, coded);
-            long[] metrics = [0, .. Enumerable.Repeat(long.MinValue / 2, 15)];
-            for (int k = 0; k < length; k++)
-            {
-                long Through(int register) => metrics[register >> 1] + Enumerable.Range(0, 2).Sum(output => soft[(2 * k) + output] * (1 - (2 * code.Output(output, register))));
-                metrics = [.. Enumerable.Range(0, 16).Select(state => Math.Max(Through(state), Through(state + 16)))];
-            }
+            Assert.Equal(BestMetric(code, soft, 0), SoftBits.Match(soft, coded));
+        }
+    }
 
-            Assert.Equal(metrics[0], SoftBits.Match(soft, coded));
+    /// <summary>The reference tries every start state, and so is the true maximum-likelihood decoder.</summary>
+    [Theory]
+    [InlineData(20)]
+    [InlineData(SoftBits.Limit)]
+    public void TheTailBitingDecoderFindsTheBestCodeWordThroughNoise(int size)
+    {
+        ConvolutionalCode code = Air.Gsm.Extended.ExtendedFormat.Code;
+        Prng random = new(3);
+        foreach (int length in new[] { 40, 82, 98 })
+        {
+            byte[] sent = [.. Enumerable.Range(0, length).Select(_ => (byte)random.Next(2))], bits = new byte[length], coded = new byte[3 * length];
+            code.Encode(sent, coded);
+            short[] soft = [.. coded.Select(bit => (short)Math.Clamp((size * (1 - (2 * bit))) + random.Next((4 * size) + 1) - (2 * size), -size, size))];
+            new TailBitingDecoder(code, length).Decode(soft, bits);
+            code.Encode(bits, coded);
+            Assert.Equal(Enumerable.Range(0, 64).Max(state => BestMetric(code, soft, state)), SoftBits.Match(soft, coded));
         }
     }
 
@@ -73,6 +85,20 @@ public class TrellisTests
             SoftBits.Rescale(soft, 0.13f);
             Assert.Equal(expected, soft);
         }
+    }
+
+    // Of the paths that start and end in a state.
+    private static long BestMetric(ConvolutionalCode code, short[] soft, int start)
+    {
+        int states = 1 << code.Memory;
+        long[] metrics = [.. Enumerable.Range(0, states).Select(state => state == start ? 0 : long.MinValue / 2)];
+        foreach (short[] step in soft.Chunk(code.Outputs))
+        {
+            long Through(int register) => metrics[register >> 1] + step.Select((value, output) => value * (1 - (2 * code.Output(output, register)))).Sum();
+            metrics = [.. Enumerable.Range(0, states).Select(state => Math.Max(Through(state), Through(state + states)))];
+        }
+
+        return metrics[start];
     }
 
     // Half of the values are at the limits, where 16 bits would overflow first.

@@ -103,11 +103,18 @@ public class StreamingTests : VirtualBench
         Assert.False(File.Exists(In("g")));
     }
 
-    private (JsonNode Base, JsonNode Handset) Exchange(string atBase, string atHandset, int length)
+    /// <summary>The noise puts a burst 14 dB under it. In the first case no stall of the computer is hidden.</summary>
+    [Theory]
+    [InlineData("lime,pace=clock,noise=-16,attenuation=64", "usrp,pace=clock,noise=-16,attenuation=64")]
+    [InlineData("n210,noise=-16,attenuation=64", "mini,noise=-16,attenuation=64")]
+    public void ExtendedCoverageCarriesFilesBetweenTwoProcesses(string atBase, string atHandset) =>
+        Assert.Equal(-14, (double)Exchange(atBase, atHandset, 40, "gsm-extended").Handset["handsets"][0]["figures"]["snrDb"], 2.0);
+
+    private (JsonNode Base, JsonNode Handset) Exchange(string atBase, string atHandset, int length, string scenario = "gsm")
     {
         (string[] a, string[] b) = (Radio("b", $"{atBase},end=a,ppm=4"), Radio("h", $"{atHandset},end=b,ppm=-6"));
-        Process mast = Spawn(["base", "gsm", "--seconds", "60", "--send", RandomFile("down", length), "--receive", In("up-got"), .. a]);
-        Process handset = Spawn(["handset", "gsm", "--seconds", "60", "--send", RandomFile("up", length + 1), "--receive", In("down-got"), .. b]);
+        Process mast = Spawn(["base", scenario, "--seconds", "60", "--send", RandomFile("down", length), "--receive", In("up-got"), .. a]);
+        Process handset = Spawn(["handset", scenario, "--seconds", "60", "--send", RandomFile("up", length + 1), "--receive", In("down-got"), .. b]);
         (Outcome first, Outcome second) = (Finish(mast), Finish(handset));
         (JsonNode, JsonNode) reports = (first.Expect(0), second.Expect(0));
         AssertSameFile(In("down"), In("down-got"));

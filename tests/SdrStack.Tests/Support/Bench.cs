@@ -1,6 +1,7 @@
 using SdrStack.Lab.Runs;
 using SdrStack.Lab.Scenarios;
 using SdrStack.Radio;
+using SdrStack.Radio.Channel;
 using SdrStack.Stations;
 using SdrStack.Stations.Running;
 
@@ -45,18 +46,26 @@ internal sealed class Bench
 
     internal sealed class Tap(IStation station) : ISampleProcessor
     {
-        private readonly Iq[] _silence = new Iq[ISampleProcessor.LargestStep];
+        private readonly Iq[] _spoilt = new Iq[ISampleProcessor.LargestStep];
+        private readonly NoiseSource _noise = new(new((ulong)station.Lead));
 
         public int Lead => station.Lead;
 
         public bool IsDeaf { get; set; }
+
+        public double ExtraNoise { get; set; }
 
         /// <summary>Set it to collect what is sent, from the station's time <see cref="Lead"/> on.</summary>
         public List<Iq> Sent { get; set; }
 
         public void Step(ReadOnlySpan<Iq> received, Span<Iq> sent)
         {
-            station.Step(IsDeaf ? _silence.AsSpan(0, received.Length) : received, sent);
+            Span<Iq> spoilt = _spoilt.AsSpan(0, received.Length);
+            received.CopyTo(spoilt);
+            _noise.Add(spoilt, ExtraNoise);
+            if (IsDeaf)
+                spoilt.Clear();
+            station.Step(spoilt, sent);
             Sent?.AddRange(sent);
         }
     }

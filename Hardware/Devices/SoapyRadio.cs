@@ -14,7 +14,7 @@ internal sealed class SoapyRadio : IRadio
     private const int TimeoutUs = 100_000, ClosingSamples = 64;
 
     // A device that moves no samples for this long has gone: an unplugged Lime only ever times out.
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(1.3);
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(1), StartingPatience = TimeSpan.FromSeconds(3), ClosingPatience = TimeSpan.FromSeconds(0.05);
     private static readonly Logger Log = LogManager.GetCurrentClassLogger();
 
     private readonly Device _device;
@@ -23,7 +23,7 @@ internal sealed class SoapyRadio : IRadio
     private readonly Iq[] _scratch;
     private long _originNs, _received, _lastRead, _late, _clipped;
     private long? _sent;
-    private bool _started, _timed, _hasStatus = true;
+    private bool _started, _timed, _closing, _hasStatus = true;
 
     private SoapyRadio(RadioConfig config, RadioRequest request, Device device)
     {
@@ -120,7 +120,7 @@ internal sealed class SoapyRadio : IRadio
     {
         _receiver.Activate();
         _transmitter?.Activate();
-        (_started, _received, _clipped, _lastRead) = (false, 0, 0, Stopwatch.GetTimestamp());
+        (_started, _closing, _received, _clipped, _lastRead) = (false, false, 0, 0, Stopwatch.GetTimestamp());
     }
 
     public int Receive(Span<Iq> samples, out long time)
@@ -132,8 +132,8 @@ internal sealed class SoapyRadio : IRadio
         if (count == 0)
         {
             Overflows += code == ErrorCode.Overflow && !_timed ? 1 : 0;
-            if (code is ErrorCode.StreamError or ErrorCode.NotSupported || Stopwatch.GetElapsedTime(_lastRead) > Patience)
-                throw new RadioFaultException($"radio '{Name}' stopped delivering samples ({code}); was it unplugged?");
+            if (code is ErrorCode.StreamError or ErrorCode.NotSupported || Stopwatch.GetElapsedTime(_lastRead) > (_started ? Patience : StartingPatience))
+                throw new RadioFaultException($"it stopped delivering samples ({code}); was it unplugged?");
             return 0;
         }
 
@@ -153,7 +153,7 @@ internal sealed class SoapyRadio : IRadio
     public void Transmit(ReadOnlySpan<Iq> samples, long time)
     {
         if (!_timed)
-            throw new RadioFaultException($"radio '{Name}' gives no timestamps, so it cannot transmit on time");
+            throw new RadioFaultException("it gives no timestamps, so it cannot transmit on time");
 
         // A USRP looks at timestamps only when a burst starts, and a Lime restamps what it still holds.
         if (_sent is long next && next != time)
@@ -202,6 +202,7 @@ internal sealed class SoapyRadio : IRadio
     // the wait is never very short.
     private void Silence(long end)
     {
+        _closing = true;
         EndBurst(end);
         EndBurst(null);
         _device.SetGain(Direction.Tx, Setup.Channels[0], _device.GetGainRange(Direction.Tx, Setup.Channels[0]).Minimum);
@@ -233,8 +234,8 @@ internal sealed class SoapyRadio : IRadio
                 return;
             }
 
-            if (code is not (ErrorCode.None or ErrorCode.Timeout) || (done < count && Stopwatch.GetElapsedTime(since) > Patience))
-                throw new RadioFaultException($"radio '{Name}' stopped taking samples ({code}); was it unplugged?");
+            if (code is not (ErrorCode.None or ErrorCode.Timeout) || (done < count && Stopwatch.GetElapsedTime(since) > (_closing ? ClosingPatience : Patience)))
+                throw new RadioFaultException($"it stopped taking samples ({code}); was it unplugged?");
         }
     }
 }

@@ -39,7 +39,7 @@ internal sealed record RadioStream(double Seconds, double CpuSeconds, RadioRepor
         }
         catch (RadioFaultException error)
         {
-            fault = error.Message;
+            fault = $"radio '{radio.Name}' failed: {error.Message}";
             runner.Halt();
         }
 

@@ -137,7 +137,7 @@ internal sealed class RealTimeRunner : IDisposable
             origin = last == 0 ? block.Time : origin;
             long missing = block.Time - origin - _time;
             if (missing < 0 || missing > LongestGapSeconds * _radio.SampleRate)
-                throw new RadioFaultException($"the radio's clock jumped by {missing / _radio.SampleRate:0.######} s; is another program using it?");
+                throw new RadioFaultException($"its clock jumped by {missing / _radio.SampleRate:0.######} s; is another program using it?");
             if (missing > 0)
             {
                 if (_gapCount < GapsKept)

@@ -14,7 +14,7 @@ namespace {
 constexpr size_t kLimePacket = 1020, kNoiseTable = 1 << 16;
 
 // In lock-step a receiver stays this far behind what both ends have sent, and waits this long for them at most.
-constexpr double kLockStepMargin = 0.0005, kLockStepPatience = 1.0;
+constexpr double kLockStepMargin = 0.0005, kLockStepPatience = 0.8;
 
 void pause(double seconds) { std::this_thread::sleep_for(std::chrono::duration<double>(seconds)); }
 

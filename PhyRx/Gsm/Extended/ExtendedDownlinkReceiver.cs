@@ -46,7 +46,7 @@ internal sealed class ExtendedDownlinkReceiver
     private RadioBlock _delivered;
     private int _timeslot, _quiet;
     private bool _following, _timed;
-    private double _slopeHz, _slopeWeight;
+    private AliasResolver _aliases;
 
     /// <param name="listener">Called from <see cref="Process"/>.</param>
     /// <param name="carrierHz">The nominal carrier, by which a frequency error gives the sample clock's.</param>
@@ -97,7 +97,7 @@ internal sealed class ExtendedDownlinkReceiver
 
         // Any frame number will do for now that puts a multiframe's start in the right place.
         Clock.Tie(new(TdmaFrame.Hyperframe), sameSignal ? Clock.StartOf(nearest) : multiframe, sameSignal ? Clock.FrequencyHz : frequencyHz, _carrierHz);
-        (_frame, _timeslot, _following, _timed, _slopeHz, _slopeWeight) = (Clock.FrameAt(History.End).After(1), 0, true, sameSignal, 0, 0);
+        (_frame, _timeslot, _following, _timed, _aliases) = (Clock.FrameAt(History.End).After(1), 0, true, sameSignal, default);
         _sync.Forget();
         if (Cell is not null)
             Change(null);
@@ -179,17 +179,7 @@ internal sealed class ExtendedDownlinkReceiver
 
     private void Correct(RepeatedResult signal, int copies, double timingGain)
     {
-        double offsetHz = 0;
-        if (_keepsCorrecting || _broadcast is null)
-        {
-            // The copies give the frequency finely but only up to an alias. The slope within them, averaged, picks the alias.
-            double weight = Math.Min(signal.Snr * copies, 10), aliases = Math.Round(signal.OffsetHz / CopyStore.AliasHz);
-            (_slopeHz, _slopeWeight) = aliases == 0 ? (_slopeHz, _slopeWeight) : (0, 10);
-            _slopeHz += (signal.SlopeHz - _slopeHz) * weight / (_slopeWeight = Math.Min(_slopeWeight + weight, 20));
-            double shift = _slopeWeight > 1 && Math.Abs(_slopeHz) > 0.6 * CopyStore.AliasHz ? CopyStore.AliasHz * Math.Round(_slopeHz / CopyStore.AliasHz) : 0;
-            (offsetHz, _slopeHz) = (signal.OffsetHz + shift, _slopeHz - shift);
-        }
-
+        double offsetHz = _keepsCorrecting || _broadcast is null ? _aliases.Resolve(signal.OffsetHz, signal.SlopeHz, signal.Snr * copies) : 0;
         Clock.Tie(_frame, Clock.StartOf(_frame) + (timingGain * signal.Delay), Clock.FrequencyHz + offsetHz, _carrierHz);
     }
 }

@@ -21,7 +21,7 @@ internal static class Usage
         Quantity.ParseNumber(text) is double value && value >= least && value <= most ? value : throw new BadInputException($"'{text}' is not a number from {least} to {most}"));
 
     public static Option<long?> Whole(string name, string description, long least, long most) => Parsed<long?>(name, description, "N", text =>
-        Quantity.ParseNumber(text) is double value && double.IsInteger(value) && value >= least && value <= most
+        Quantity.ParseWhole(text) is double value && value >= least && value <= most
             ? (long)value : throw new BadInputException($"'{text}' is not a whole number from {least} to {most}"));
 
     public static Option<double?> Rate(string description) => Parsed<double?>("--rate", description, "RATE", text => Quantity.ParseHertz(text) switch

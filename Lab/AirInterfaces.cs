@@ -2,6 +2,7 @@ using SdrStack.Hardware.Files;
 using SdrStack.Hardware.Settings;
 using SdrStack.Lab.Decoding;
 using SdrStack.Lab.Gsm;
+using SdrStack.Lab.Lte;
 using SdrStack.Lab.Sweeps;
 using SdrStack.Radio;
 using SdrStack.Stations;
@@ -11,7 +12,7 @@ namespace SdrStack.Lab;
 /// <summary>The one place where an air interface is registered.</summary>
 internal static class AirInterfaces
 {
-    public static IReadOnlyList<IAirInterface> All { get; } = [new GsmAir()];
+    public static IReadOnlyList<IAirInterface> All { get; } = [new GsmAir(), new LteAir()];
 
     public static string Names => string.Join(", ", All.Select(air => air.Name));
 

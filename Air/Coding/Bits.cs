@@ -26,6 +26,22 @@ internal static class Bits
             octets[whole] = (byte)ReadLowFirst(bits[(8 * whole)..]);
     }
 
+    /// <summary>Spreads octets out, most significant bit first.</summary>
+    public static void UnpackHighFirst(ReadOnlySpan<byte> octets, Span<byte> bits)
+    {
+        for (int k = 0; k < 8 * octets.Length; k++)
+            bits[k] = (byte)((octets[k >> 3] >> (7 - (k & 7))) & 1);
+    }
+
+    /// <summary>The inverse of <see cref="UnpackHighFirst"/>. Unused low bits of the last octet are zero.</summary>
+    public static void PackHighFirst(ReadOnlySpan<byte> bits, Span<byte> octets)
+    {
+        for (int n = 0; n < bits.Length / 8; n++)
+            octets[n] = (byte)((BinaryPrimitives.ReadUInt64LittleEndian(bits[(8 * n)..]) * 0x8040201008040201) >> 56);
+        if (bits.Length % 8 is > 0 and int left)
+            octets[bits.Length / 8] = (byte)(ReadHighFirst(bits[^left..]) << (8 - left));
+    }
+
     public static void WriteHighFirst(ulong value, Span<byte> bits)
     {
         for (int k = 0; k < bits.Length; k++)

@@ -2,12 +2,13 @@ using System.Buffers.Binary;
 
 namespace SdrStack.Air.Coding;
 
-/// <summary>A cyclic check of up to 64 bits, with the first bit as the highest power and the remainder inverted, as GSM has it.</summary>
+/// <summary>A cyclic check of up to 64 bits, with the first bit as the highest power. GSM inverts the remainder, and LTE does not.</summary>
 internal sealed class Crc
 {
     // The register is kept at the top of a word, so that every length shares one loop.
     private readonly ulong _polynomial;
     private readonly ulong[] _table = new ulong[256];
+    private ulong _inversion = ulong.MaxValue;
 
     /// <param name="powers">The generator's powers, highest first.</param>
     public Crc(params int[] powers)
@@ -26,6 +27,9 @@ internal sealed class Crc
 
     public int Length { get; }
 
+    /// <summary>One whose remainder is not inverted.</summary>
+    public static Crc Plain(params int[] powers) => new(powers) { _inversion = 0 };
+
     public ulong OfBits(ReadOnlySpan<byte> bits)
     {
         ulong register = 0;
@@ -33,7 +37,7 @@ internal sealed class Crc
             register = ShiftOctet(register, (byte)((BinaryPrimitives.ReadUInt64LittleEndian(bits) * 0x8040201008040201) >> 56));
         foreach (byte bit in bits)
             register = Shift(register, bit);
-        return ~register >> (64 - Length);
+        return (register ^ _inversion) >> (64 - Length);
     }
 
     /// <summary>Takes each octet's most significant bit first.</summary>
@@ -42,7 +46,7 @@ internal sealed class Crc
         ulong register = 0;
         foreach (byte octet in octets)
             register = ShiftOctet(register, octet);
-        return ~register >> (64 - Length);
+        return (register ^ _inversion) >> (64 - Length);
     }
 
     /// <summary>Fills the last <see cref="Length"/> bits of a word with the check of those before, plus a mask.</summary>

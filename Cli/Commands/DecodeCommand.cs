@@ -7,11 +7,12 @@ using SdrStack.Hardware.Settings;
 using SdrStack.Lab;
 using SdrStack.Lab.Decoding;
 using SdrStack.Lab.Runs;
+using SdrStack.Radio;
 
 namespace SdrStack.Cli.Commands;
 
 /// <summary>Prints what a recording holds, as it is decoded.</summary>
-internal sealed class DecodeCommand(Output output, Utf8JsonWriter? json, PcapWriter? pcap, bool listBlocks)
+internal sealed class DecodeCommand(Output output, Utf8JsonWriter? json, PcapWriter? pcap, bool listBlocks, DecodeHints hints)
 {
     private static readonly Logger Log = LogManager.GetCurrentClassLogger();
 
@@ -22,8 +23,14 @@ internal sealed class DecodeCommand(Output output, Utf8JsonWriter? json, PcapWri
         (Option<double?> rate, Option<SampleFormat?> format) = (Usage.Rate("The sample rate of a raw file"), Usage.Format("The samples of a raw file, if its extension does not say"));
         (Option<double?> frequency, Option<string> capture) = (Usage.Frequency("The centre of a raw file, to name channels"), Usage.File("--pcap", "Write the blocks, for Wireshark"));
         Option<bool> blocks = new("--blocks") { Description = "List every block; JSON always does" };
-        return new Command("decode", "Find the cells in a recording and print what decodes, or why nothing does") { file, air, rate, format, frequency, capture, blocks }.Does(parsed =>
+        Option<long?> rnti = Usage.Whole("--rnti", "LTE: also decode this handset's blocks; decimal or 0x", 1, 0xFFFF);
+        (Option<long?> tdd, Option<long?> special) = (Usage.Whole("--tdd-config", "LTE: used instead of SIB1's", 0, 6), Usage.Whole("--special-subframe", "LTE: goes with --tdd-config", 0, 8));
+        Command command = new("decode", "Find the cells in a recording and print what decodes, or why nothing does") { file, air, rate, format, frequency, capture, blocks, rnti, tdd, special };
+        return command.Does(parsed =>
         {
+            DecodeHints hints = new((int?)parsed.GetValue(rnti), (int?)parsed.GetValue(tdd), (int?)parsed.GetValue(special));
+            if (hints is { TddConfig: null, SpecialSubframe: not null })
+                throw new BadInputException("--special-subframe needs --tdd-config");
             IAirInterface kind = AirInterfaces.Find(parsed.GetRequiredValue(air));
             string path = parsed.GetRequiredValue(file);
             using var reader = IqReader.Open(path, parsed.GetValue(rate), parsed.GetValue(format), parsed.GetValue(frequency));
@@ -31,7 +38,7 @@ internal sealed class DecodeCommand(Output output, Utf8JsonWriter? json, PcapWri
             using PcapWriter? pcap = parsed.GetValue(capture) is string name ? new(name) : null;
             var survey = Survey.Of(reader, kind, output.Stop);
             using Utf8JsonWriter? json = output.IsJson ? output.OpenJson() : null;
-            new DecodeCommand(output, json, pcap, parsed.GetValue(blocks)).Print(reader, survey);
+            new DecodeCommand(output, json, pcap, parsed.GetValue(blocks), hints).Print(reader, survey);
             if (survey.Cells.Count == 0)
                 return ExitStatus.Failed;
             pcap?.Commit();
@@ -78,7 +85,7 @@ internal sealed class DecodeCommand(Output output, Utf8JsonWriter? json, PcapWri
     {
         json?.WriteStartObject();
         json?.WriteStartArray("blocks");
-        CellReport report = cell.Decode(Print);
+        CellReport report = cell.Decode(hints, Print);
         json?.WriteEndArray();
         if (json is null)
         {

@@ -10,6 +10,11 @@ internal static partial class Quantity
     public static double? ParseNumber(string text) =>
         double.TryParse(text.Replace('−', '-').Trim(), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value : null;
 
+    /// <summary>Reads a whole number, which may be hexadecimal after 0x.</summary>
+    public static double? ParseWhole(string text) => text.Trim() is ['0', 'x' or 'X', .. string digits]
+        ? uint.TryParse(digits, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out uint value) ? value : null
+        : ParseNumber(text) is double number && double.IsInteger(number) ? number : null;
+
     /// <summary>Reads a frequency or a rate: 1815.3M, 1815.3 MHz, 1.8153e9, 2 MS/s, or a fraction such as 13M/12.</summary>
     public static double? ParseHertz(string text)
     {

@@ -64,7 +64,7 @@ internal static class BandScan
             {
                 double hz = centre + cell.OffsetHz;
                 if (hz >= low && hz <= high && !cells.Any(other => Math.Abs(other.Hz - hz) < air.LeastRate / 8))
-                    cells.Add((hz, cell.Decode(_ => { })));
+                    cells.Add((hz, cell.Decode(default, _ => { })));
             }
         }
 

@@ -12,8 +12,14 @@ internal interface IFoundCell
     double Snr { get; }
 
     /// <summary>Reads the whole recording. Blocks are handed over as they come, so its size does not matter.</summary>
-    CellReport Decode(Action<DecodedBlock> deliver);
+    CellReport Decode(DecodeHints hints, Action<DecodedBlock> deliver);
 }
+
+/// <summary>What a user knows of an LTE cell that it may not broadcast.</summary>
+/// <param name="Rnti">A handset whose blocks are wanted besides the system information.</param>
+/// <param name="TddConfig">The uplink-downlink configuration.</param>
+/// <param name="SpecialSubframe">The special subframe's.</param>
+internal readonly record struct DecodeHints(int? Rnti, int? TddConfig, int? SpecialSubframe);
 
 /// <summary>What was learnt of a cell.</summary>
 /// <param name="Figures">For JSON.</param>

@@ -21,7 +21,7 @@ internal sealed record GsmFoundCell(CleanSignal Signal, Bsic Bsic, double TunedH
 {
     private const int ReplayFrames = 110;
 
-    public CellReport Decode(Action<DecodedBlock> deliver)
+    public CellReport Decode(DecodeHints hints, Action<DecodedBlock> deliver)
     {
         Reader reader = new(this, deliver);
         foreach (ReadOnlyMemory<Iq> block in Signal.Tune(TunedHz, GsmTiming.SampleRate, GsmPlan.SearchWidth, 0, double.MaxValue))

@@ -23,7 +23,7 @@ internal sealed record Scenario(string Name, ICellPlan Cell, IReadOnlyList<Hands
     public static Scenario Read(string name, Section root)
     {
         root.RequireVersion(Version);
-        IAirInterface air = root.Choice("air", AirInterfaces.All, each => each.Name) ?? throw root.Error("air", $"is missing; it is one of {AirInterfaces.Names}");
+        IAirInterface air = root.Choice("air", AirInterfaces.All, each => each.Name) ?? throw root.Error("air", "is missing; it names the air interface, such as gsm");
         Section channel = root.ChildOrEmpty("channel"), traffic = root.ChildOrEmpty("traffic");
         Section[] listed = root.Raw("handsets") is JsonArray or JsonObject ? root.Children("handsets") : [];
         int count = root.Raw("handsets") is JsonValue or null ? root.Integer("handsets", 1, MostHandsets) ?? 1 : listed.Length;

@@ -38,6 +38,8 @@ internal static class SoftBits
             result[k] = Round(values[k], lowest[k], highest[k]);
     }
 
+    public static short Round(float value) => Round(value, -Limit, Limit);
+
     /// <summary>Multiplies in place, and limits the results to <see cref="Limit"/>.</summary>
     public static void Rescale(Span<short> soft, float gain)
     {

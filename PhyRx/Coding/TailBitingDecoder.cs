@@ -30,8 +30,10 @@ internal sealed class TailBitingDecoder
         _decisions = new ushort[Laps * longestInput * _half];
     }
 
-    /// <summary>Punctured bits are passed as 0.</summary>
-    public void Decode(ReadOnlySpan<short> soft, Span<byte> bits)
+    /// <param name="soft">Punctured bits are passed as 0.</param>
+    /// <param name="bits">Receives the input.</param>
+    /// <param name="thorough">False skips the slow second try, for a blind search in which most inputs are noise.</param>
+    public void Decode(ReadOnlySpan<short> soft, Span<byte> bits, bool thorough = true)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(soft.Length, _code.Outputs * bits.Length);
         int states = 1 << _code.Memory, best = 0;
@@ -39,7 +41,7 @@ internal sealed class TailBitingDecoder
         for (int state = 1; state < states; state++)
             best = Metric(state) > Metric(best) ? state : best;
         int end = TraceBack(best, 2 * bits.Length, bits);
-        if (TraceBack(end, bits.Length, bits) == end)
+        if (TraceBack(end, bits.Length, bits) == end || !thorough)
             return;
 
         long most = long.MinValue;

@@ -12,8 +12,7 @@ internal static class ExtendedEncoder
     public static void Encode(ExtendedFormat format, ReadOnlySpan<byte> octets, Span<byte> mapped)
     {
         Span<byte> input = stackalloc byte[format.InputBits], coded = stackalloc byte[ExtendedFormat.Code.Outputs * format.InputBits];
-        for (int octet = 0; octet < format.Octets; octet++)
-            Bits.WriteHighFirst(octets[octet], input.Slice(8 * octet, 8));
+        Bits.UnpackHighFirst(octets[..format.Octets], input);
         ExtendedFormat.Check.Append(input);
         ExtendedFormat.Code.Encode(input, coded);
         foreach ((int bit, int place) in format.Sent)

@@ -117,12 +117,12 @@ void VirtualDevice::scheduleDrop(double afterSeconds) {
 int64_t VirtualDevice::currentTick() const { return lockStep_ ? nextRead_.load() : int64_t((wallSeconds() - wallAtZero_) * rate_ * drift_); }
 
 // Paced, samples come when the wall clock says. In lock-step they come when both ends have sent what they hold, so no
-// stall of the computer is ever seen. Only a device with nobody to wait for, such as a lone end of a cable, is still paced.
+// stall of the computer is ever seen. Only a device with nobody to wait for, such as one that only receives, is still paced.
 bool VirtualDevice::mayDeliver(int64_t until) {
     End &own = cable_.own(), &other = cable_.other();
     const bool hasPeer = !cable_.isLoop() && other.receiving;
     const double time = trueTime(until), elapsed = time - tickZero_;
-    if (!lockStep_ || (!hasPeer && !cable_.isLoop() && wallSeconds() < wallAtZero_ + elapsed))
+    if (!lockStep_ || (!hasPeer && !(cable_.isLoop() && own.sending) && wallSeconds() < wallAtZero_ + elapsed))
         return wallSeconds() >= wallAtZero_ + elapsed;
 
     // A transmitter is given time to start, since it needs a received timestamp first.

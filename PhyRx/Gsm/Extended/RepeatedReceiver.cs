@@ -126,8 +126,7 @@ internal sealed class RepeatedReceiver
         _viterbi.Decode(coded, bits);
         if (!ExtendedFormat.Check.Holds(bits))
             return false;
-        for (int octet = 0; octet < format.Octets; octet++)
-            octets[octet] = (byte)Bits.ReadHighFirst(bits.Slice(8 * octet, 8));
+        Bits.PackHighFirst(bits[..format.InformationBits], octets);
         return true;
     }
 }

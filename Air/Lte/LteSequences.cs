@@ -1,0 +1,61 @@
+namespace SdrStack.Air.Lte;
+
+/// <summary>The pseudo-random sequence of TS 36.211 clause 7.2, and the seeds of its uses.</summary>
+internal static class Gold
+{
+    // Both registers are 31 bits long and tap only their lowest four, so 28 new bits come at once.
+    private const int Stride = 28, Discarded = 1600;
+
+    /// <summary>Fills bits, one in each byte, with c(0) onwards.</summary>
+    public static void Fill(int seed, Span<byte> bits)
+    {
+        (uint x1, uint x2) = (1, (uint)seed);
+        for (int n = -Discarded; n < bits.Length; n += Stride)
+        {
+            for (int k = Math.Max(0, -n); k < Stride && n + k < bits.Length; k++)
+                bits[n + k] = (byte)(((x1 ^ x2) >> k) & 1);
+            x1 = (x1 >> Stride) | (((x1 ^ (x1 >> 3)) << 4) >> 1);
+            x2 = (x2 >> Stride) | (((x2 ^ (x2 >> 1) ^ (x2 >> 2) ^ (x2 >> 3)) << 4) >> 1);
+        }
+    }
+
+    public static int ReferenceSeed(LteCell cell, int subframe, int symbol)
+    {
+        (int slot, int l) = ((2 * subframe) + (symbol / cell.SymbolsPerSlot), symbol % cell.SymbolsPerSlot);
+        return ((((7 * (slot + 1)) + l + 1) * ((2 * cell.Pci) + 1)) << 10) + (2 * cell.Pci) + (cell.ExtendedPrefix ? 0 : 1);
+    }
+
+    public static int PcfichSeed(LteCell cell, int subframe) => (((subframe + 1) * ((2 * cell.Pci) + 1)) << 9) + cell.Pci;
+
+    public static int PdcchSeed(LteCell cell, int subframe) => (subframe << 9) + cell.Pci;
+
+    public static int PdschSeed(LteCell cell, int subframe, int rnti) => (rnti << 14) + (subframe << 9) + cell.Pci;
+}
+
+/// <summary>The synchronisation signals, TS 36.211 clause 6.11. Each takes the 62 subcarriers nearest the centre.</summary>
+internal static class SyncSignals
+{
+    public const int Length = 62, Sectors = 3, Groups = 168;
+
+    private static readonly int[] S = MSequence(0, 2), C = MSequence(0, 3), Z = MSequence(0, 1, 2, 4);
+
+    /// <summary>The phase of one value of the PSS, in turns.</summary>
+    public static double PrimaryTurns(int sector, int n) => -((ReadOnlySpan<int>)[25, 29, 34])[sector] * (n < 31 ? n * (n + 1) : (n + 1) * (n + 2)) / 126.0;
+
+    /// <summary>One value of the SSS, ±1.</summary>
+    public static int Secondary(int pci, bool secondHalf, int n)
+    {
+        (int group, int sector) = Math.DivRem(pci, Sectors);
+        int rough = group / 30, q = (group + (rough * (rough + 1) / 2)) / 30, m = group + (q * (q + 1) / 2), m0 = m % 31, m1 = (m0 + (m / 31) + 1) % 31, k = n / 2;
+        (int first, int second) = secondHalf ? (m1, m0) : (m0, m1);
+        return n % 2 == 0 ? S[(k + first) % 31] * C[(k + sector) % 31] : S[(k + second) % 31] * C[(k + sector + 3) % 31] * Z[(k + (first % 8)) % 31];
+    }
+
+    private static int[] MSequence(params int[] taps)
+    {
+        List<int> x = [0, 0, 0, 0, 1];
+        while (x.Count < 31)
+            x.Add(taps.Sum(tap => x[x.Count - 5 + tap]) % 2);
+        return [.. x.Select(bit => 1 - (2 * bit))];
+    }
+}

@@ -1,0 +1,60 @@
+using SdrStack.Air.Lte;
+using SdrStack.Radio;
+using SdrStack.Radio.Dsp;
+
+namespace SdrStack.PhyRx.Lte;
+
+/// <summary>Cuts a stream into a known cell's subframes, and follows its timing, sample clock and frequency by the reference signals.</summary>
+/// <param name="cell">The cell, whose rate the stream has.</param>
+/// <param name="first">The first subframe, counted without end from the start of a frame numbered 0.</param>
+/// <param name="start">When it starts.</param>
+/// <param name="frequencyHz">Where the carrier is thought to be.</param>
+internal sealed class SubframeTracker(LteCell cell, long first, double start, double frequencyHz)
+{
+    public const int LargestInput = 8192;
+
+    private readonly SampleHistory _history = new(cell.SubframeSamples + cell.FftSize + LargestInput, LargestInput);
+    private double _length = cell.SubframeSamples, _next = start;
+    private int _timings, _frequencies;
+
+    public ResourceGrid Grid { get; } = new(cell);
+
+    /// <summary>The subframe that is in the grid.</summary>
+    public long Subframe { get; private set; } = first - 1;
+
+    /// <summary>When it started.</summary>
+    public double Start { get; private set; }
+
+    public double FrequencyHz { get; private set; } = frequencyHz;
+
+    /// <summary>Takes the next samples of a gapless stream, which starts at time 0. All subframes are to be read before the next call.</summary>
+    public void Append(ReadOnlySpan<Iq> samples) => samples.CopyTo(_history.Append(samples.Length));
+
+    /// <summary>Puts the next subframe that has a downlink in the grid, if it has come whole.</summary>
+    public bool MoveNext()
+    {
+        while (_next + cell.SubframeSamples + 1 <= _history.End)
+        {
+            (Start, _next, Subframe) = (_next, _next + _length, Subframe + 1);
+            int number = (int)(Subframe % LteCell.Subframes), symbols = cell.DownlinkSymbols(number);
+            if (symbols == 0)
+                continue;
+            Grid.Receive(_history, Start, FrequencyHz, number, symbols);
+            if (Grid.Reference.Power > 0.25f * Grid.Reference.Noise)
+                Follow(Grid.Reference);
+            return true;
+        }
+
+        return false;
+    }
+
+    // The loops start wide and narrow down.
+    private void Follow(PortEstimator reference)
+    {
+        double gain = Math.Max(0.2, 1.0 / ++_timings), late = Math.Clamp(reference.Delay, -cell.FftSize / 32.0, cell.FftSize / 32.0);
+        _next += gain * late;
+        _length = Math.Clamp(_length + (_timings > 1 ? 0.01 * late : 0), 0.9995 * cell.SubframeSamples, 1.0005 * cell.SubframeSamples);
+        if (reference.FrequencyHz is double error)
+            FrequencyHz += error * Math.Max(0.03, 1.0 / ++_frequencies);
+    }
+}

@@ -16,10 +16,13 @@ internal enum ExitStatus
     RadioFault = 3,
 }
 
-internal static class Program
+internal static partial class Program
 {
     public static int Main(string[] args)
     {
+        // A shell script starts its background jobs with SIGINT ignored, but a transmitter must stop when it is told to.
+        if (!OperatingSystem.IsWindows())
+            _ = SetSignalHandler(2, 0);
         using CancellationTokenSource stop = new();
         void OnSignal(PosixSignalContext signal)
         {
@@ -66,4 +69,7 @@ internal static class Program
             return output.Fail(ExitStatus.Failed, "stopped before the end; no file was changed");
         }
     }
+
+    [LibraryImport("libc", EntryPoint = "signal")]
+    private static partial nint SetSignalHandler(int signal, nint handler);
 }

@@ -3,6 +3,7 @@ using SdrStack.Hardware.Settings;
 using SdrStack.Lab.Decoding;
 using SdrStack.Lab.Gsm;
 using SdrStack.Lab.Lte;
+using SdrStack.Lab.Runs;
 using SdrStack.Lab.Sweeps;
 using SdrStack.Radio;
 using SdrStack.Stations;
@@ -52,6 +53,9 @@ internal interface ICellPlan
     /// <summary>What the cell is, in a few words.</summary>
     string Summary { get; }
 
+    /// <summary>False for a cell that has only a downlink.</summary>
+    bool HasHandsets => true;
+
     double SampleRate { get; }
 
     /// <summary>The width in hertz of a transmission.</summary>
@@ -80,8 +84,8 @@ internal interface ICellPlan
 
     IStation CreateHandset(int number, Endpoint endpoint, EventRing events, Prng random);
 
-    /// <summary>A block as the payload of a captured UDP datagram, and its port.</summary>
-    (int Port, byte[] Payload) Datagram(StationEvent block, bool uplink, ReadOnlySpan<byte> octets);
+    /// <summary>A block as it goes in a capture.</summary>
+    CapturedPacket Packet(StationEvent block, bool uplink, ReadOnlySpan<byte> octets);
 }
 
 /// <summary>A downlink band.</summary>

@@ -26,7 +26,7 @@ internal readonly record struct StationEvent(EventKind Kind, long Time, int Fram
 /// <summary>Carries events off the sample path, to logs and captures. If the reader falls behind, they are counted and dropped.</summary>
 internal sealed class EventRing
 {
-    public const int LargestPayload = 4096;
+    public const int LargestPayload = 16384;
 
     private readonly ByteRing _ring = new(1 << 20);
 

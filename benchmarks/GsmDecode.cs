@@ -46,7 +46,7 @@ public class GsmDecode
         using var reader = IqReader.Open(File);
         long blocks = 0;
         foreach (IFoundCell cell in Survey.Of(reader, AirInterfaces.Find("gsm")).Cells)
-            cell.Decode(default, block => blocks += Math.Sign(block.Json.ToJsonString().Length));
+            cell.Decode(default, block => blocks += Math.Sign(block.Json!.ToJsonString().Length));
         Inputs.Require(blocks >= 7 * RadioBlock.PerSecond * Seconds);
     }
 }

@@ -15,6 +15,9 @@ internal ref struct BitWriter
         _octets = octets;
     }
 
+    /// <summary>How many bits have been written or passed over.</summary>
+    public readonly int Position => _position;
+
     public void Write(long value, int bits)
     {
         for (int k = bits - 1; k >= 0; k--, _position++)

@@ -68,6 +68,19 @@ internal readonly record struct Assignment(DciFormat Format, Allocation Blocks, 
         return new(format, allocation, mcs, bitsPerSymbol, TransportSizes.Of(index, column), version, dai);
     }
 
+    /// <summary>Writes format 1A for a run of blocks that is not distributed, with HARQ process 0 and the wider column for a broadcast.</summary>
+    public static void WriteLocalised(LteCell cell, int start, int length, int mcs, int version, Span<byte> bits)
+    {
+        int blocks = cell.ResourceBlocks;
+        BitWriter writer = new(bits, 0);
+        writer.Write(0b10, 2);
+        writer.Write(length - 1 <= blocks / 2 ? (blocks * (length - 1)) + start : (blocks * (blocks - length + 1)) + blocks - 1 - start, Allocation.RunBits(blocks));
+        writer.Write(mcs, 5);
+        writer.Zeros((cell.IsTdd ? 4 : 3) + 1);
+        writer.Write(version, 2);
+        writer.Write(1, 2);
+    }
+
     private static int Step(int bandwidth) => bandwidth < 50 ? 2 : 4;
 
     private static Assignment? ReadCompact(ref BitReader reader, int bandwidth)

@@ -75,3 +75,11 @@ internal sealed class ControlRegion
     private static IEnumerable<int> Elements(LteCell cell, (int Symbol, int First) group) => Enumerable.Range(group.First, Width(cell, group.Symbol))
         .Where(k => !cell.IsReference(Math.Max(2, cell.Ports), group.Symbol, k)).Select(k => (group.Symbol * cell.Subcarriers) + k);
 }
+
+/// <summary>A cell's control regions, each worked out when it is first needed.</summary>
+internal sealed class ControlRegions(LteCell cell)
+{
+    private readonly ControlRegion?[,,] _known = new ControlRegion?[2, 4, 3];
+
+    public ControlRegion Of(int subframe, int cfi, int phichFactor) => _known[subframe % 5 == 1 ? 1 : 0, cfi, phichFactor] ??= new(cell, subframe, cfi, phichFactor);
+}

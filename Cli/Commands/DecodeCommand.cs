@@ -105,9 +105,9 @@ internal sealed class DecodeCommand(Output output, Utf8JsonWriter? json, PcapWri
 
     private void Print(DecodedBlock block)
     {
-        pcap?.Write(block.Seconds, block.Datagram);
+        pcap?.Write(block.Seconds, block.Packet);
         if (json is not null)
-            block.Json.WriteTo(json);
+            block.Json?.WriteTo(json);
         else if (listBlocks)
             output.Line(block.Line);
         if (json?.BytesPending > 1 << 16)

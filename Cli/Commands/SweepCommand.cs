@@ -38,6 +38,6 @@ internal static class SweepCommand
             new[] { curve.Name, $"{point.X:0.0##}", $"{point.Trials}", $"{point.Errors}", $"{point.Rate:0.0000}", $"{point.Low:0.0000} to {point.High:0.0000}" }));
         output.Line();
         foreach ((string name, double? value) in result.Figures)
-            output.Line($"{name} = {(value is null ? "not reached by these curves" : $"{value:0.00}")}");
+            output.Line($"{name} = {(value is null ? "not reached by these curves" : $"{value:G4}")}");
     }
 }

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using SdrStack.Lab.Runs;
 
 namespace SdrStack.Lab.Decoding;
 
@@ -31,9 +32,10 @@ internal sealed record CellReport(JsonObject Figures, IReadOnlyList<string> Line
 /// <param name="Seconds">Its place in the recording.</param>
 internal abstract record DecodedBlock(double Seconds)
 {
-    public abstract JsonObject Json { get; }
+    /// <summary>Null for one that its cell lists elsewhere.</summary>
+    public abstract JsonObject? Json { get; }
 
     public abstract string Line { get; }
 
-    public abstract (int Port, byte[] Payload) Datagram { get; }
+    public abstract CapturedPacket Packet { get; }
 }

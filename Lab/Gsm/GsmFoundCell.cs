@@ -3,6 +3,7 @@ using SdrStack.Air.Gsm;
 using SdrStack.Air.Gsm.Messages;
 using SdrStack.Hardware.Settings;
 using SdrStack.Lab.Decoding;
+using SdrStack.Lab.Runs;
 using SdrStack.PhyRx.Gsm;
 using SdrStack.Radio;
 using SdrStack.Stations;
@@ -142,7 +143,7 @@ internal sealed record GsmFoundCell(CleanSignal Signal, Bsic Bsic, double TunedH
         {
             private string Channel => Event.Channel == (byte)GsmChannel.Bcch ? "bcch" : "pdtch";
 
-            public override (int Port, byte[] Payload) Datagram => Gsmtap.Datagram(From.Carrier, Event, false, Octets);
+            public override CapturedPacket Packet => Gsmtap.Packet(From.Carrier, Event, false, Octets);
 
             public override string Line => $"fn {Event.Frame,7}  ts {Event.Index}  {Channel,-5}  CS-{(int)Scheme + 1}  usf {(object?)Usf ?? "-"}  {Convert.ToHexStringLower(Octets)}";
 

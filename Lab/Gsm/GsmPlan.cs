@@ -1,6 +1,7 @@
 using SdrStack.Air.Gsm;
 using SdrStack.Air.Gsm.Messages;
 using SdrStack.Hardware.Settings;
+using SdrStack.Lab.Runs;
 using SdrStack.Mac.Gsm;
 using SdrStack.PhyRx.Gsm;
 using SdrStack.PhyTx.Gsm;
@@ -70,7 +71,7 @@ internal sealed record GsmPlan(GsmCell Cell, bool FixedStart, IReadOnlyList<Hand
         return Handsets[number].Extended ? new ExtendedHandset(sim, Handsets[number].KeepsCorrecting, endpoint, events, random) : new GsmHandset(sim, endpoint, events, random);
     }
 
-    public (int Port, byte[] Payload) Datagram(StationEvent block, bool uplink, ReadOnlySpan<byte> octets) => Gsmtap.Datagram(Carrier, block, uplink, octets);
+    public CapturedPacket Packet(StationEvent block, bool uplink, ReadOnlySpan<byte> octets) => Gsmtap.Packet(Carrier, block, uplink, octets);
 
     private static GsmCarrier ReadCarrier(Section cell)
     {

@@ -8,7 +8,7 @@ using SdrStack.Radio;
 
 namespace SdrStack.Lab.Lte;
 
-/// <summary>LTE, of which recordings can be decoded. It has no stations.</summary>
+/// <summary>The LTE downlink, which can be generated and decoded. There is no uplink, and so no link.</summary>
 internal sealed class LteAir : IAirInterface
 {
     // In seconds. A look holds a whole MIB wherever it starts.
@@ -16,13 +16,13 @@ internal sealed class LteAir : IAirInterface
 
     public string Name => "lte";
 
-    public IReadOnlyList<Experiment> Experiments => [];
+    public IReadOnlyList<Experiment> Experiments { get; } = [LteExperiments.Pbch, LteExperiments.Pdsch, LteExperiments.PortMasks];
 
     public IReadOnlyList<Band> Bands => [];
 
     public double LeastRate => LteCell.CentralSubcarriers * LteCell.SubcarrierHz;
 
-    public ICellPlan ReadCell(Section cell, IReadOnlyList<Section?> handsets) => throw new BadInputException("lte has no base station or handset; only 'decode --air lte' reads it");
+    public ICellPlan ReadCell(Section cell, IReadOnlyList<Section?> handsets) => LtePlan.Read(cell);
 
     public IEnumerable<double> GuessRates(ISampleSource source) => [1.92e6, 2.048e6, 2.4e6, 3.84e6, 5.76e6, 7.68e6, 10e6, 11.52e6, 15.36e6, 19.2e6, 20e6, 23.04e6, 30.72e6];
 
@@ -49,7 +49,7 @@ internal sealed class LteAir : IAirInterface
         LteCell narrow = guess.Cell with { Ports = 4 };
         int frame = LteCell.Subframes * narrow.SubframeSamples;
         SubframeTracker tracker = new(narrow, 0, ((guess.FrameStart + frame + 8) % frame) - 8, guess.FrequencyHz);
-        PbchDecoder decoder = new(narrow, 1, 2, 4);
+        PbchDecoder decoder = new(narrow, MaskSet.Standard, 1, 2, 4);
         foreach (Iq[] block in samples.Chunk(SubframeTracker.LargestInput))
         {
             for (tracker.Append(block); tracker.MoveNext();)

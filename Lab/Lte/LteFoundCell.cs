@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using SdrStack.Air.Lte;
 using SdrStack.Hardware.Settings;
 using SdrStack.Lab.Decoding;
+using SdrStack.Lab.Runs;
 using SdrStack.PhyRx.Lte;
 using SdrStack.Radio;
 
@@ -37,7 +38,7 @@ internal sealed record LteFoundCell(CleanSignal Signal, LteCell Cell, double Fra
         cell = IsWhole ? cell : cell with { ResourceBlocks = LteCell.Bandwidths[0] };
         long before = (long)((FrameSeconds / SubframeSeconds) + 0.005), first = (LteCell.Subframes * (Frame + (FrameNumbers * (1 + before)))) - before;
         SubframeTracker tracker = new(cell, first, (FrameSeconds - (before * SubframeSeconds)) * cell.SampleRate, 0);
-        (PbchDecoder broadcast, SubframeDecoder decoder, Reading reading) = (new(cell, cell.Ports), new(cell), new());
+        (PbchDecoder broadcast, SubframeDecoder decoder, Reading reading) = (new(cell, MaskSet.Standard, cell.Ports), new(cell), new());
         foreach (ReadOnlyMemory<Iq> block in Signal.Tune(OffsetHz, cell.SampleRate, (cell.Subcarriers + 2) * LteCell.SubcarrierHz, 0, seconds))
         {
             for (tracker.Append(block.Span); tracker.MoveNext() && (tracker.Start / cell.SampleRate) + (0.995 * SubframeSeconds) <= Signal.Seconds;)
@@ -45,7 +46,11 @@ internal sealed record LteFoundCell(CleanSignal Signal, LteCell Cell, double Fra
                 (int frame, int subframe) = ((int)(tracker.Subframe / LteCell.Subframes % FrameNumbers), (int)(tracker.Subframe % LteCell.Subframes));
                 reading.Measure(tracker);
                 if (subframe == 0 && broadcast.Decode(tracker.Grid, frame % Mib.Frames) is (Mib mib, _, int number))
+                {
                     reading.Mibs.Add(new JsonObject { ["sfn"] = number, ["hex"] = $"{mib.Word:x6}" });
+                    deliver(new MibBlock(tracker.Start / cell.SampleRate, cell.IsTdd, number, mib));
+                }
+
                 foreach (int whose in !IsWhole ? [] : rnti is null or Assignment.SystemInformation ? [Assignment.SystemInformation] : (int[])[Assignment.SystemInformation, rnti.Value])
                 {
                     if (decoder.Decode(tracker.Grid, subframe, whose, out ReadOnlySpan<byte> octets) is not Assignment assignment)
@@ -119,16 +124,20 @@ internal sealed record LteFoundCell(CleanSignal Signal, LteCell Cell, double Fra
         public void Measure(SubframeTracker tracker) => (Power, Noise, OffsetHz) = (Power + tracker.Grid.Reference.Power, Noise + tracker.Grid.Reference.Noise, tracker.FrequencyHz);
     }
 
+    private sealed record MibBlock(double Seconds, bool IsTdd, int Frame, Mib Mib) : DecodedBlock(Seconds)
+    {
+        public override CapturedPacket Packet => MacLte.Packet(IsTdd, Frame, 0, 0, CapturedPacket.Words(Mib.Word).AsSpan(1));
+
+        public override string Line => $"sfn {Frame,4}.0  MIB  {Mib.Word:x6}";
+
+        public override JsonObject? Json => null;
+    }
+
     private sealed record LteBlock(double Seconds, bool IsTdd, int Frame, int Subframe, int Rnti, Assignment Assignment, byte[] Octets) : DecodedBlock(Seconds)
     {
         private string Format => Assignment.Format.ToString()["Format".Length..];
 
-        /// <summary>Wireshark's MAC-LTE framing: the duplex mode, downlink, the kind of RNTI, and tags for it, the time and the payload.</summary>
-        public override (int Port, byte[] Payload) Datagram => (9999,
-        [
-            .. "mac-lte"u8, (byte)(IsTdd ? 2 : 1), 1, (byte)(Rnti == Assignment.SystemInformation ? 4 : 3),
-            2, (byte)(Rnti >> 8), (byte)Rnti, 4, (byte)(Frame >> 4), (byte)((Frame << 4) | Subframe), 1, .. Octets,
-        ]);
+        public override CapturedPacket Packet => MacLte.Packet(IsTdd, Frame, Subframe, Rnti, Octets);
 
         public override string Line => $"sfn {Frame,4}.{Subframe}  rnti {Rnti,5}  DCI {Format,-2}  MCS {Assignment.Mcs,2}  {Convert.ToHexStringLower(Octets)}";
 

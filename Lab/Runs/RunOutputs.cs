@@ -66,7 +66,7 @@ internal sealed class RunOutputs : IDisposable
                 if (happened.Kind is not (EventKind.BlockSent or EventKind.BlockReceived))
                     Log.Log(realTime ? LogLevel.Info : LogLevel.Debug, $"{seconds:0.000} s: {member.Name} {Describe(happened, member.IsBase)}");
                 else if (member == stations.Members[0])
-                    _pcap?.Write(seconds, _scenario.Cell.Datagram(happened, uplink: member.IsBase == (happened.Kind == EventKind.BlockReceived), payload));
+                    _pcap?.Write(seconds, _scenario.Cell.Packet(happened, uplink: member.IsBase == (happened.Kind == EventKind.BlockReceived), payload));
             }
         }
     }

@@ -27,7 +27,7 @@ internal sealed class WaveformGenerator : ISampleProcessor
     {
         ICellPlan cell = scenario.Cell;
         (_station, _writer, _rate, _length) = (station, writer, cell.SampleRate, (long)Math.Round(scenario.Seconds * rate));
-        _resampler = Math.Abs((rate / cell.SampleRate) - 1) < 1e-9 ? null : new(cell.SampleRate, rate, 2 * cell.SearchBandwidth, ISampleProcessor.LargestStep);
+        _resampler = Math.Abs((rate / cell.SampleRate) - 1) < 1e-9 ? null : new(cell.SampleRate, rate, Math.Max(cell.SearchBandwidth, 0.9 * Math.Min(cell.SampleRate, 1.1e6)), ISampleProcessor.LargestStep);
         _resampled = new Iq[_resampler?.LargestOutput ?? 0];
         if (channel is null)
             return;
@@ -50,12 +50,14 @@ internal sealed class WaveformGenerator : ISampleProcessor
     public static WaveformReport Run(Scenario scenario, string path, SampleFormat? format, double? rate, HandsetChannel? channel, RunOptions options)
     {
         ICellPlan cell = scenario.Cell;
-        if (rate < 1.4 * cell.Bandwidth || rate > 100e6)
-            throw new BadInputException($"--rate {Quantity.Rate(rate.Value)} does not suit this signal; use {Quantity.Rate(1.4 * cell.Bandwidth)} to 100 MS/s");
+        if (rate < Math.Min(cell.SampleRate, 1.4 * cell.Bandwidth) || rate > 100e6)
+            throw new BadInputException($"--rate {Quantity.Rate(rate.Value)} does not suit this signal; use {Quantity.Rate(Math.Min(cell.SampleRate, 1.4 * cell.Bandwidth))} to 100 MS/s");
+        if (options.Send is not null && !cell.HasHandsets)
+            throw new BadInputException($"--send needs a handset to send to, and scenario {scenario.Name} has only a downlink");
         OutputFile.RequireDistinct(path, options.Send, options.Pcap);
         using IqWriter writer = new(path, format);
         using RunOutputs outputs = new(scenario, options);
-        RunStations stations = new(scenario, true, [.. Enumerable.Range(0, scenario.Handsets.Count)], outputs.Files, scenario.Seed);
+        RunStations stations = new(scenario, true, [.. Enumerable.Range(0, cell.HasHandsets ? scenario.Handsets.Count : 0)], outputs.Files, scenario.Seed);
         WaveformGenerator generator = new(scenario, stations.Members[0].Station, writer, rate ??= cell.SampleRate, channel);
         VirtualRunner runner = SimulatedLink.Connect(scenario, [generator, .. stations.Members.Skip(1).Select(member => member.Station)]);
         while (writer.Length < generator._length)

@@ -21,7 +21,7 @@ internal sealed record Experiment(string Name, string Title, string XLabel, stri
     public SweepResult Run(Sweep sweep)
     {
         (IReadOnlyList<Curve> curves, IEnumerable<(string Name, double? Value)> figures) = Body(sweep);
-        return new(Name, sweep.Seed, sweep.Quick, curves, figures.ToDictionary(figure => figure.Name, figure => figure.Value is double value ? Math.Round(value, 3) : (double?)null));
+        return new(Name, sweep.Seed, sweep.Quick, curves, figures.ToDictionary(figure => figure.Name, figure => figure.Value is double value ? Math.Round(value, 6) : (double?)null));
     }
 }
 

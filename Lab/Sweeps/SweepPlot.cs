@@ -49,7 +49,7 @@ internal static class SweepPlot
             };
         }
 
-        plot.Title($"{experiment.Title}\n{string.Join("   ", result.Figures.Where(figure => figure.Value is not null).Select(figure => $"{figure.Key} {figure.Value:0.##}"))}");
+        plot.Title($"{experiment.Title}\n{string.Join("   ", result.Figures.Where(figure => figure.Value is not null).Select(figure => $"{figure.Key} {figure.Value:G3}"))}");
         plot.XLabel(experiment.XLabel);
         plot.YLabel(values ? experiment.YLabel : $"{experiment.YLabel}, with 95% intervals");
         plot.ShowLegend(Edge.Right);

@@ -3,10 +3,20 @@ using SdrStack.Air.Lte;
 
 namespace SdrStack.PhyRx.Lte;
 
-/// <summary>
-/// Reads the MIB. It demodulates under each guess at the ports, and a guess stands only if the check holds under its
-/// own mask. A frame is tried alone, and then with those before it that carry the same MIB.
-/// </summary>
+/// <summary>How a <see cref="PbchDecoder"/> finds the number of ports.</summary>
+internal enum PortStrategy
+{
+    /// <summary><see cref="OneDemodulation"/> first if the signal is above the noise, and then the other.</summary>
+    BySnr,
+
+    /// <summary>Demodulates under each guess, which stands only if the check holds under its own mask.</summary>
+    EachGuess,
+
+    /// <summary>Demodulates for the ports whose reference signals show, and tries each mask on the check.</summary>
+    OneDemodulation,
+}
+
+/// <summary>Reads the MIB and the number of ports. A frame is tried alone, and then with those before it that carry the same MIB.</summary>
 internal sealed class PbchDecoder
 {
     private readonly ChannelDecoding _decoding = new();
@@ -14,17 +24,24 @@ internal sealed class PbchDecoder
     private readonly short[][][] _recent;
     private readonly short[] _whole;
     private readonly byte[] _scrambling, _bits = new byte[Mib.Bits];
+    private readonly MaskSet _masks;
     private int _frames;
 
     /// <param name="cell">The cell, as wide as the grid is.</param>
+    /// <param name="masks">The masks that it uses.</param>
     /// <param name="guesses">The numbers of ports to try.</param>
-    public PbchDecoder(LteCell cell, params int[] guesses)
+    public PbchDecoder(LteCell cell, MaskSet masks, params int[] guesses)
     {
-        (_elements, _guesses) = (Mib.Elements(cell), guesses);
+        (_elements, _masks, _guesses) = (Mib.Elements(cell), masks, guesses);
         _recent = [.. guesses.Select(_ => Enumerable.Range(0, Mib.Frames).Select(_ => new short[2 * _elements.Length]).ToArray())];
         (_whole, _scrambling) = (new short[Mib.Frames * 2 * _elements.Length], new byte[Mib.Frames * 2 * _elements.Length]);
         Gold.Fill(cell.Pci, _scrambling);
     }
+
+    public PortStrategy Strategy { get; init; }
+
+    /// <summary>Leaves the earlier frames out of what follows.</summary>
+    public void Forget() => _frames = 0;
 
     /// <summary>Takes subframe 0 of each frame in turn.</summary>
     /// <param name="grid">That subframe.</param>
@@ -32,25 +49,46 @@ internal sealed class PbchDecoder
     /// <returns>The MIB, the ports, and this frame's number.</returns>
     public (Mib Mib, int Ports, int Frame)? Decode(ResourceGrid grid, int? part = null)
     {
-        int newest = _frames++ % Mib.Frames, length = 2 * _elements.Length;
+        _frames++;
         for (int guess = 0; guess < _guesses.Length; guess++)
-            grid.Demap(_elements, _guesses[guess], 2, _recent[guess][newest]);
+            grid.Demap(_elements, _guesses[guess], 2, _recent[guess][(_frames - 1) % Mib.Frames]);
+        int shown = Array.IndexOf(_guesses, grid.PortsShown);
+        bool once = shown >= 0 && (Strategy == PortStrategy.OneDemodulation || (Strategy == PortStrategy.BySnr && grid.Reference.Power > grid.Reference.Noise));
         for (int used = 1; used <= Math.Min(_frames, Mib.Frames); used++)
         {
             for (int place = Math.Max(part ?? 0, used - 1); place <= (part ?? Mib.Frames - 1); place++)
             {
-                for (int guess = 0; guess < _guesses.Length; guess++)
+                int? mask = once ? Decode(shown, used, place) : null;
+                for (int other = 0; other < _guesses.Length && once; other++)
                 {
-                    Array.Clear(_whole);
-                    for (int age = 0; age < used; age++)
-                        _recent[guess][(newest + Mib.Frames - age) % Mib.Frames].CopyTo(_whole, (place - age) * length);
-                    ChannelDecoding.Descramble(_whole, _scrambling);
-                    if ((ulong?)_decoding.DecodeControl(_whole, _bits, thorough: true) == Mib.Mask(_guesses[guess]) && new Mib((int)Bits.ReadHighFirst(_bits)) is var mib)
-                        return (mib, _guesses[guess], mib.FirstFrame + place);
+                    if (_guesses[(shown + other) % _guesses.Length] is int ports && mask == _masks.For(ports))
+                        return Result(ports, place);
+                }
+
+                for (int guess = 0; guess < _guesses.Length && !(once && Strategy == PortStrategy.OneDemodulation); guess++)
+                {
+                    if (Decode(guess, used, place) == _masks.For(_guesses[guess]))
+                        return Result(_guesses[guess], place);
                 }
             }
         }
 
         return null;
+    }
+
+    private (Mib, int, int) Result(int ports, int place)
+    {
+        Mib mib = new((int)Bits.ReadHighFirst(_bits));
+        return (mib, ports, mib.FirstFrame + place);
+    }
+
+    // Takes the newest frame as one of the four parts, and the frames before it as those before that.
+    private int? Decode(int guess, int frames, int place)
+    {
+        Array.Clear(_whole);
+        for (int age = 0; age < frames; age++)
+            _recent[guess][(_frames - 1 - age) % Mib.Frames].CopyTo(_whole, (place - age) * 2 * _elements.Length);
+        ChannelDecoding.Descramble(_whole, _scrambling);
+        return _decoding.DecodeControl(_whole, _bits, thorough: true);
     }
 }

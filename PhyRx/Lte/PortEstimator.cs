@@ -1,40 +1,32 @@
+using System.Collections.Concurrent;
 using System.Numerics.Tensors;
 using SdrStack.Air.Lte;
+using SdrStack.PhyTx.Lte;
 using SdrStack.Radio;
 using SdrStack.Radio.Dsp;
 
 namespace SdrStack.PhyRx.Lte;
 
-/// <summary>The values of a cell's reference signals, TS 36.211 clause 6.10.1.1.</summary>
-internal sealed class ReferenceSignals(LteCell cell)
-{
-    private const int WidestBlocks = 110;
-
-    private readonly Iq[][] _values = [.. Enumerable.Range(0, LteCell.Subframes * cell.Symbols).Select(n => Make(cell, n / cell.Symbols, n % cell.Symbols))];
-
-    public ReadOnlySpan<Iq> Of(int subframe, int symbol) => _values[(subframe * cell.Symbols) + symbol];
-
-    private static Iq[] Make(LteCell cell, int subframe, int symbol)
-    {
-        if ((cell.FirstReference(0, symbol) ?? cell.FirstReference(2, symbol)) is null)
-            return [];
-        byte[] bits = new byte[4 * WidestBlocks];
-        Gold.Fill(Gold.ReferenceSeed(cell, subframe, symbol), bits);
-        return [.. Enumerable.Range(WidestBlocks - cell.ResourceBlocks, 2 * cell.ResourceBlocks).Select(m => new Iq(1 - (2 * bits[2 * m]), 1 - (2 * bits[(2 * m) + 1])) * MathF.Sqrt(0.5f))];
-    }
-}
-
 /// <summary>
-/// Estimates one port's channel from the reference signals of one subframe: smoothed over neighbours and interpolated
-/// in frequency, then interpolated in time. It also measures what the receiver's loops need.
+/// Estimates one port's channel from the reference signals of one subframe, by Wiener filters in frequency and then in
+/// time. The delay spread is the one whose filter best predicts each reference signal from the others, and the Doppler
+/// spread follows from how far the channel moves in a slot. It also measures what the receiver's loops need.
 /// </summary>
 internal sealed class PortEstimator(LteCell cell, ReferenceSignals references, int port)
 {
-    private const int Spacing = 6;
+    private const int Spacing = PilotSmoother.Spacing, MostRows = 4, SnrStepDb = 5, LowestSnrDb = -10, SnrSteps = 10;
+    private const double SlotSeconds = 0.5e-3, LeastDopplerHz = 40;
 
+    // How far the paths may lie from their mean delay. The first is taken around no delay, whose estimate has no noise.
+    private static readonly double[] Reaches = [0.1e-6, 0.2e-6, 0.7e-6, 1.8e-6, 3.6e-6];
+    private static readonly ConcurrentDictionary<int, PilotSmoother[][]> Banks = [];
+
+    private readonly PilotSmoother[][] _smoothers = Banks.GetOrAdd(2 * cell.ResourceBlocks, count =>
+        [.. Enumerable.Range(0, SnrSteps).Select(step => Reaches.Select(reach => new PilotSmoother(count, reach, LowestSnrDb + (SnrStepDb * step))).ToArray())]);
     private readonly int[] _symbols = [.. Enumerable.Range(0, cell.Symbols).Where(symbol => cell.FirstReference(port, symbol) is not null)];
-    private readonly Iq[][] _raw = [.. Enumerable.Range(0, 4).Select(_ => new Iq[2 * cell.ResourceBlocks])];
-    private readonly Iq[] _smooth = new Iq[2 * cell.ResourceBlocks];
+    private readonly Iq[][] _raw = Rows(2 * cell.ResourceBlocks), _turned = Rows(2 * cell.ResourceBlocks), _smooth = Rows(2 * cell.ResourceBlocks), _wide = Rows(cell.Subcarriers);
+    private readonly double[] _system = new double[MostRows * (MostRows + cell.Symbols)];
+    private int _rows;
 
     /// <summary>By resource element.</summary>
     public Iq[] Channel { get; } = new Iq[cell.Symbols * cell.Subcarriers];
@@ -51,52 +43,98 @@ internal sealed class PortEstimator(LteCell cell, ReferenceSignals references, i
     /// <summary>How far above its expected place the carrier was; null if the subframe was too short to say.</summary>
     public double? FrequencyHz { get; private set; }
 
+    private int Count => 2 * cell.ResourceBlocks;
+
     public void Estimate(ReadOnlySpan<Iq> elements, int subframe, int symbols)
     {
-        (int count, int rows) = (_smooth.Length, 0);
-        (Iq across, Iq along, float total, float residual) = (default, default, 0, 0);
-        for (; rows < _symbols.Length && _symbols[rows] < symbols; rows++)
+        (Iq across, Iq along, float total) = (default, default, 0);
+        for (_rows = 0; _rows < _symbols.Length && _symbols[_rows] < symbols; _rows++)
         {
-            (int symbol, Iq[] raw) = (_symbols[rows], _raw[rows]);
-            int first = cell.FirstReference(port, symbol)!.Value;
-            ReadOnlySpan<Iq> known = references.Of(subframe, symbol);
-            for (int m = 0; m < count; m++)
-                raw[m] = elements[(symbol * cell.Subcarriers) + first + (Spacing * m)] * known[m].Conjugate;
-            total += Signal.Energy(raw);
-            across += Signal.Correlate(raw.AsSpan(1), raw.AsSpan(0, count - 1));
-            along += rows >= 2 ? Signal.Correlate(raw, _raw[rows - 2]) : default;
-
-            for (int m = 0; m < count; m++)
-            {
-                _smooth[m] = (raw[Math.Max(0, m - 1)] + raw[m] + raw[Math.Min(count - 1, m + 1)]) * (1f / 3);
-                residual += m > 0 && m < count - 1 ? (raw[m] - _smooth[m]).Power : 0;
-            }
-
-            Span<Iq> row = Row(symbol);
-            for (int k = 0; k < row.Length; k++)
-            {
-                int m = Math.Clamp((k - first) / Spacing, 0, count - 2);
-                row[k] = _smooth[m] + ((_smooth[m + 1] - _smooth[m]) * Math.Clamp((float)(k - first - (Spacing * m)) / Spacing, 0, 1));
-            }
+            (int symbol, Iq[] raw) = (_symbols[_rows], _raw[_rows]);
+            ReadOnlySpan<Iq> known = references.Of(subframe, symbol), row = elements[((symbol * cell.Subcarriers) + First(_rows))..];
+            for (int m = 0; m < raw.Length; m++)
+                raw[m] = row[Spacing * m] * known[m].Conjugate;
+            total += Signal.Energy(raw) / Count;
+            across += Signal.Correlate(raw.AsSpan(1), raw.AsSpan(0, Count - 1));
+            along += _rows >= 2 ? Signal.Correlate(raw, _raw[_rows - 2]) : default;
         }
 
-        // The mean of three leaves two thirds of the noise in the residual.
-        Noise = 1.5f * residual / (rows * (count - 2));
-        Power = Math.Max(0, (total / (rows * count)) - Noise);
-        Delay = -across.Phase / Math.Tau / Spacing * cell.FftSize;
-        FrequencyHz = rows > 2 ? along.Phase / Math.Tau / 0.5e-3 : null;
-        for (int symbol = 0, next = 0; symbol < symbols; symbol++)
-        {
-            if (next < rows && symbol == _symbols[next])
-            {
-                next++;
-                continue;
-            }
+        double slope = across.Phase / Math.Tau / Spacing;
+        (Delay, FrequencyHz) = (-slope * cell.FftSize, _rows > 2 ? along.Phase / Math.Tau / SlotSeconds : null);
 
-            (int before, int after) = (_symbols[Math.Max(0, next - 1)], _symbols[Math.Min(next, rows - 1)]);
-            TensorPrimitives.Lerp(Iq.Floats(Row(before)), Iq.Floats(Row(after)), after > before ? (float)(symbol - before) / (after - before) : 0, Iq.Floats(Row(symbol)));
+        // The widest filter leaves nothing but noise, whatever the channel.
+        PilotSmoother chosen = _smoothers[^1][^1];
+        void Measure(float residual) => Power = Math.Max(0, (total / _rows) - (Noise = residual / (1 - (2 * chosen.Own) + chosen.NoiseKept)));
+        Measure(Smooth(chosen, slope));
+        PilotSmoother[] bank = _smoothers[(int)Math.Clamp(Math.Round((Decibels.FromPower(Power / Math.Max(Noise, 1e-30)) - LowestSnrDb) / SnrStepDb), 0, SnrSteps - 1)];
+        (int best, float least) = (0, float.MaxValue);
+        for (int reach = 0; reach < bank.Length; reach++)
+        {
+            if (Smooth(bank[reach], reach == 0 ? 0 : slope) / ((1 - bank[reach].Own) * (1 - bank[reach].Own)) is float error && error < least)
+                (best, least) = (reach, error);
         }
+
+        (chosen, slope) = (bank[best], best == 0 ? 0 : slope);
+        Measure(Smooth(chosen, slope));
+        for (int row = 0; row < _rows; row++)
+            Widen(row, slope);
+        FillInTime(symbols, Noise * chosen.NoiseKept);
     }
 
-    private Span<Iq> Row(int symbol) => Channel.AsSpan(symbol * cell.Subcarriers, cell.Subcarriers);
+    private static Iq[][] Rows(int length) => [.. Enumerable.Range(0, MostRows).Select(_ => new Iq[length])];
+
+    private int First(int row) => cell.FirstReference(port, _symbols[row])!.Value;
+
+    // Takes a slope in turns a subcarrier off the reference signals and smooths them. Returns the mean power that was removed.
+    private float Smooth(PilotSmoother smoother, double slope)
+    {
+        float residual = 0;
+        for (int row = 0; row < _rows; row++)
+        {
+            Mixer.Mix(_raw[row], _turned[row], -slope * First(row), -slope * Spacing);
+            smoother.Apply(_turned[row], _smooth[row]);
+            TensorPrimitives.Subtract(Iq.Floats(_turned[row].AsSpan()), Iq.Floats(_smooth[row].AsSpan()), Iq.Floats(_turned[row].AsSpan()));
+            residual += Signal.Energy(_turned[row]);
+        }
+
+        return residual / (_rows * Count);
+    }
+
+    private void Widen(int row, double slope)
+    {
+        (Iq[] smooth, Iq[] wide, int first) = (_smooth[row], _wide[row], First(row));
+        for (int k = 0; k < wide.Length; k++)
+        {
+            int m = Math.Clamp((k - first) / Spacing, 0, Count - 2);
+            wide[k] = smooth[m] + ((smooth[m + 1] - smooth[m]) * ((k - first - (Spacing * m)) * (1f / Spacing)));
+        }
+
+        Mixer.Mix(wide, wide, 0, slope);
+    }
+
+    private void FillInTime(int symbols, float error)
+    {
+        // Rows a slot apart differ by (2π·f·t)²/3 of the power under a flat Doppler spectrum up to f, and by their errors.
+        (int apart, float moved) = (port < 2 ? 2 : 1, 0);
+        for (int row = apart; row < _rows; row++)
+            moved += MathF.Pow(TensorPrimitives.Distance<float>(Iq.Floats(_wide[row].AsSpan()), Iq.Floats(_wide[row - apart].AsSpan())), 2) / (cell.Subcarriers * (_rows - apart));
+        double power = Math.Max(Power, 1e-30), dopplerHz = Math.Clamp(Math.Sqrt(3 * Math.Max(0, moved - (2 * error)) / power) / (Math.Tau * SlotSeconds), LeastDopplerHz, 1000);
+
+        int width = _rows + symbols;
+        for (int n = 0; n < _rows * width; n++)
+        {
+            (int row, int column) = Math.DivRem(n, width);
+            int distance = _symbols[row] - (column < _rows ? _symbols[column] : column - _rows);
+            _system[n] = Wiener.Flat(dopplerHz * distance * SlotSeconds / cell.SymbolsPerSlot) + (row == column ? Math.Clamp(error / power, 1e-5, 1e5) : 0);
+        }
+
+        Wiener.Solve(_system.AsSpan(0, _rows * width), _rows);
+        Array.Clear(Channel);
+        for (int symbol = 0; symbol < symbols; symbol++)
+        {
+            Span<float> channel = Iq.Floats(Channel.AsSpan(symbol * cell.Subcarriers, cell.Subcarriers));
+            for (int row = 0; row < _rows; row++)
+                TensorPrimitives.MultiplyAdd(Iq.Floats(_wide[row].AsSpan()), (float)_system[(row * width) + _rows + symbol], channel, channel);
+        }
+    }
 }

@@ -1,5 +1,6 @@
 using SdrStack.Air.Lte;
 using SdrStack.PhyRx.Coding;
+using SdrStack.PhyTx.Lte;
 using SdrStack.Radio;
 using SdrStack.Radio.Dsp;
 
@@ -24,6 +25,9 @@ internal sealed class ResourceGrid
 
     /// <summary>What port 0's reference signals showed.</summary>
     public PortEstimator Reference => _ports[0];
+
+    /// <summary>How many ports there seem to be, from whose reference signals are within 6 dB of port 0's.</summary>
+    public int PortsShown => _ports.Length > 2 && _ports[2].Power + _ports[3].Power > Reference.Power / 2 ? 4 : _ports.Length > 1 && _ports[1].Power > Reference.Power / 4 ? 2 : 1;
 
     /// <summary>Transforms a subframe's symbols and estimates the channel.</summary>
     /// <param name="history">The carrier at the cell's rate.</param>
@@ -67,9 +71,8 @@ internal sealed class ResourceGrid
 
         for (int n = 0; ports > 1 && n + 1 < elements.Length; n += 2)
         {
-            // Four ports take turns in pairs: 0 and 2, then 1 and 3.
-            (int a, int b) = (elements[n], elements[n + 1]);
-            (Iq[] first, Iq[] second) = ports == 2 ? (_ports[0].Channel, _ports[1].Channel) : (_ports[n / 2 % 2].Channel, _ports[(n / 2 % 2) + 2].Channel);
+            (int a, int b, (int one, int other)) = (elements[n], elements[n + 1], Constellation.PortPair(ports, n / 2));
+            (Iq[] first, Iq[] second) = (_ports[one].Channel, _ports[other].Channel);
             Iq x0 = (first[a].Conjugate * _elements[a]) + (second[b] * _elements[b].Conjugate), x1 = (first[b].Conjugate * _elements[b]) - (second[a] * _elements[a].Conjugate);
             Demap(x0 * (scale / Root2), (first[a].Power + second[b].Power) * scale / 2, soft.Slice(n * bitsPerSymbol, bitsPerSymbol));
             Demap(x1 * (scale / Root2), (first[b].Power + second[a].Power) * scale / 2, soft.Slice((n + 1) * bitsPerSymbol, bitsPerSymbol));
@@ -79,7 +82,7 @@ internal sealed class ResourceGrid
     // The matched value is the symbol times the weight, plus noise. Each later bit is the distance from a fold of the one before.
     private static void Demap(Iq matched, float weight, Span<short> soft)
     {
-        float unit = soft.Length switch { 2 => 0.70710678f, 4 => 0.31622777f, _ => 0.15430335f }, fold = unit * weight * (1 << (soft.Length / 2));
+        float unit = Constellation.Unit(soft.Length), fold = unit * weight * (1 << (soft.Length / 2));
         (float i, float q) = matched;
         for (int k = 0; k < soft.Length; k += 2)
         {

@@ -4,13 +4,15 @@ using SdrStack.Air.Lte;
 namespace SdrStack.PhyRx.Lte;
 
 /// <summary>Reads a subframe's PCFICH, searches its PDCCH blindly for one RNTI, and decodes the PDSCH that is assigned.</summary>
-internal sealed class SubframeDecoder(LteCell cell)
+/// <param name="cell">The cell.</param>
+/// <param name="iterations">The most whole iterations of the turbo decoder.</param>
+internal sealed class SubframeDecoder(LteCell cell, int iterations = 8)
 {
-    private readonly ChannelDecoding _decoding = new();
+    private readonly ChannelDecoding _decoding = new() { Iterations = iterations };
     private readonly int[] _pcfich = ControlRegion.Pcfich(cell), _elements = new int[cell.Symbols * cell.Subcarriers];
     private readonly short[] _control = new short[8 * cell.Subcarriers], _soft = new short[6 * cell.Symbols * cell.Subcarriers];
     private readonly byte[] _scrambling = new byte[6 * cell.Symbols * cell.Subcarriers], _octets = new byte[ChannelDecoding.LargestTransportBits / 8];
-    private readonly Dictionary<(bool, int, int), ControlRegion> _regions = [];
+    private readonly ControlRegions _regions = new(cell);
 
     /// <summary>Assignments whose check held but which made no sense, or whose transport block failed its own.</summary>
     public long Dropped { get; private set; }
@@ -25,9 +27,7 @@ internal sealed class SubframeDecoder(LteCell cell)
         int? known = cell.IsTdd ? cell.Tdd?.PhichFactor(subframe) : 1;
         for (int factor = known ?? 0; factor <= (known ?? 2); factor++)
         {
-            if (!_regions.TryGetValue((subframe % 5 == 1, cfi, factor), out ControlRegion? region))
-                _regions[(subframe % 5 == 1, cfi, factor)] = region = new(cell, subframe, cfi, factor);
-            if (Search(grid, region, subframe, rnti) is not Assignment assignment)
+            if (Search(grid, _regions.Of(subframe, cfi, factor), subframe, rnti) is not Assignment assignment)
                 continue;
             block = _octets.AsSpan(0, assignment.TransportBits / 8);
             return assignment;
@@ -68,7 +68,7 @@ internal sealed class SubframeDecoder(LteCell cell)
                     if (_decoding.DecodeControl(soft.Slice(2 * ControlRegion.CceElements * first, 2 * ControlRegion.CceElements * length), message, thorough: false) != rnti)
                         continue;
                     Bits.PackHighFirst(message, packed);
-                    if (Assignment.Read(format, packed, cell, subframe, broadcast) is Assignment assignment && DecodeShared(grid, assignment, subframe, region.Symbols, rnti))
+                    if (Assignment.Read(format, packed, cell, subframe, broadcast) is Assignment assignment && !DecodeShared(grid, assignment, subframe, region.Symbols, rnti).IsEmpty)
                         return assignment;
                     dropped |= format != DciFormat.Format1A || message[0] == 1;
                 }
@@ -79,16 +79,17 @@ internal sealed class SubframeDecoder(LteCell cell)
         return null;
     }
 
-    private bool DecodeShared(ResourceGrid grid, Assignment assignment, int subframe, int firstSymbol, int rnti)
+    /// <returns>The transport block of a known assignment, valid until the next call; empty if it failed.</returns>
+    public ReadOnlySpan<byte> DecodeShared(ResourceGrid grid, Assignment assignment, int subframe, int firstSymbol, int rnti)
     {
         ReadOnlySpan<short> soft = Read(grid, assignment.Blocks.Elements(cell, subframe, firstSymbol, _elements), assignment.BitsPerSymbol, Gold.PdschSeed(cell, subframe, rnti), _soft);
         for (int version = assignment.Version ?? 0; version <= (assignment.Version ?? 3); version++)
         {
             if (_decoding.DecodeShared(soft, version, assignment.BitsPerSymbol * Math.Min(2, cell.Ports), _octets.AsSpan(0, assignment.TransportBits / 8)))
-                return true;
+                return _octets.AsSpan(0, assignment.TransportBits / 8);
         }
 
-        return false;
+        return default;
     }
 
     private Span<short> Read(ResourceGrid grid, ReadOnlySpan<int> elements, int bitsPerSymbol, int seed, short[] room)

@@ -20,7 +20,7 @@ internal static class Filters
         return Math.Abs(x) > 1 ? 0 : BesselI0(beta * Math.Sqrt(1 - (x * x))) / BesselI0(beta);
     }
 
-    private static double Sinc(double x) => x == 0 ? 1 : double.SinPi(x) / (Math.PI * x);
+    public static double Sinc(double x) => x == 0 ? 1 : double.SinPi(x) / (Math.PI * x);
 
     private static double BesselI0(double x)
     {

@@ -1,0 +1,134 @@
+using System.Text.Json.Nodes;
+using SdrStack.Air.Coding;
+using SdrStack.Air.Lte;
+using SdrStack.PhyRx.Coding;
+using SdrStack.PhyRx.Lte;
+using SdrStack.PhyTx.Coding;
+using SdrStack.PhyTx.Lte;
+using SdrStack.Radio;
+using SdrStack.Tests.Gsm;
+using SdrStack.Tests.Support;
+
+namespace SdrStack.Tests.Lte;
+
+/// <summary>Sequences and codes against srsRAN's vectors, and the layout's own invariants.</summary>
+public class LteCodingTests
+{
+    [ReferenceFact]
+    public void SequencesAndChecksMatch()
+    {
+        Assert.All(Cases("gold"), known => Same(known["bits"], bits => Gold.Fill((int)known["cInit"], bits)));
+        Dictionary<string, Crc> checks = new() { ["24A"] = LteCodes.Crc24A, ["24B"] = LteCodes.Crc24B, ["16"] = LteCodes.Crc16, ["8"] = Crc.Plain(8, 7, 4, 3, 1, 0) };
+        Assert.All(Cases("crc"), known => Same(known["parity"], bits => Bits.WriteHighFirst(checks[known["type"].ToString()].OfBits(Parse(known["input"])), bits)));
+        Assert.All(Cases("segmentation"), known => Assert.Equal(
+            new((int)known["c"], (int)known["kPlus"], (int)known["cMinus"], (int)known["kMinus"], (int)known["filler"]), Segmentation.Of((int)known["b"])));
+        Assert.All(Cases("sync"), known =>
+        {
+            int pci = (int)known["pci"];
+            Samples.AssertClose(
+                known["pss"].AsArray().Select(value => new System.Numerics.Complex((double)value[0], (double)value[1])), Enumerable.Range(0, 62).Select(n => Iq.FromTurns(SyncSignals.PrimaryTurns(pci % 3, n))), 0.001);
+            Assert.Equal(known["sss0"].AsArray().Concat(known["sss5"].AsArray()).Select(value => (int)value), Enumerable.Range(0, 124).Select(n => SyncSignals.Secondary(pci, n >= 62, n % 62)));
+        });
+    }
+
+    [ReferenceTheory]
+    [InlineData("convolutional")]
+    [InlineData("turbo")]
+    public void CodesAndTheirRateMatchingMatch(string code) => Assert.All(Cases(code), known =>
+    {
+        byte[] input = Parse(known["input"]), coded = new byte[3 * Parse(known["d0"]).Length];
+        if (code == "turbo")
+            TurboEncoder.Encode(input, TurboInterleaver.Of(input.Length), coded);
+        else
+            LteCodes.TailBiting.Encode(input, coded);
+        Assert.All(Enumerable.Range(0, 3), stream => Assert.Equal(Parse(known[$"d{stream}"]), coded.Where((_, n) => n % 3 == stream)));
+        RateMatching matching = code == "turbo" ? RateMatching.Turbo(input.Length) : RateMatching.Convolutional(input.Length);
+        Assert.All(known["rateMatched"].AsArray(), sent => Same(sent["bits"], bits => ChannelCoding.RateMatch(matching, (int?)sent["rv"] ?? 0, coded, bits)));
+    });
+
+    [ReferenceFact]
+    public void TransportBlocksMatchAndDecode() => Assert.All(Cases("dlsch"), known =>
+    {
+        byte[] octets = Convert.FromHexString((string)known["hex"]), decoded = new byte[octets.Length];
+        int unit = (int)known["qm"] * (int)known["nl"];
+        Assert.All(known["rateMatched"].AsArray(), sent => Same(sent["bits"], bits => ChannelCoding.EncodeShared(octets, (int)sent["rv"], unit, bits)));
+        Assert.True(new ChannelDecoding().DecodeShared(BitVectorTests.Soft(Parse(known["rateMatched"][0]["bits"])), 0, unit, decoded));
+        Assert.Equal(octets, decoded);
+    });
+
+    [ReferenceFact]
+    public void TheBroadcastChannelMatches() => Assert.All(Cases("pbch"), known =>
+    {
+        LteCell cell = new((int)known["pci"], false, (string)known["cp"] == "extended")
+        {
+            ResourceBlocks = (int)known["prb"],
+            ExtendedPhich = (string)known["phichDuration"] == "extended",
+            PhichSixths = (string)known["phichNg"] switch { "1/6" => 1, "1/2" => 3, "1" => 6, _ => 12 },
+        };
+        Same(known["mib"], bits => Bits.WriteHighFirst((ulong)Mib.Of(cell, (int)known["sfn"]).Word, bits));
+        Same(known["rateMatched"], bits => ChannelCoding.EncodeControl(Parse(known["mib"]), MaskSet.Standard.For((int)known["ports"]), bits));
+        Assert.Equal(Parse(known["scrambled"]).Length, 8 * Mib.Elements(cell).Length);
+    });
+
+    /// <summary>A hard decision on each bit alone would get about a fifth of them wrong here.</summary>
+    [Theory, Trait("Category", "Kernel")]
+    [InlineData(40, 0.7)]
+    [InlineData(504, 1.05)]
+    [InlineData(6144, 1.12)]
+    [InlineData(6144, 0.01)]
+    public void TheTurboDecoderCorrectsNoiseInAnyNumberOfWindows(int size, double noise)
+    {
+        Prng random = new(1);
+        byte[] block = [.. Enumerable.Range(0, size).Select(_ => (byte)random.Next(2))], coded = new byte[(3 * size) + 12], decoded = new byte[size];
+        LteCodes.Crc24A.Append(block);
+        TurboEncoder.Encode(block, TurboInterleaver.Of(size), coded);
+        short[] soft = [.. coded.Zip(Samples.Noise(coded.Length, 2, 2 * noise * noise), (bit, sample) => SoftBits.Round((float)(16 * (1 - (2 * bit) + sample.I) / (noise * noise))))];
+        TurboDecoder decoder = new(TurboInterleaver.Of(size));
+        Assert.True(decoder.Decode(soft, LteCodes.Crc24A, 8, decoded));
+        Assert.Equal(block, decoded);
+        Assert.False(decoder.Decode(new short[soft.Length], LteCodes.Crc24A, 8, decoded));
+    }
+
+    [Fact]
+    public void DistributedBlocksAreAllDifferentAndHopBetweenSlots()
+    {
+        foreach ((int bandwidth, bool secondGap) in new[] { (6, false), (15, false), (25, false), (50, false), (50, true), (75, false), (75, true), (100, false), (100, true) })
+        {
+            int count = Allocation.VirtualBlocks(bandwidth, secondGap);
+            Allocation all = Allocation.Distributed(bandwidth, secondGap, 0, count).Value;
+            Assert.Equal((count, all.First, UInt128.Zero), (all.Count, all.Second, all.First >> bandwidth));
+            Assert.All(Enumerable.Range(0, count).Select(block => Allocation.Distributed(bandwidth, secondGap, block, 1).Value), one => Assert.NotEqual(one.First, one.Second));
+        }
+    }
+
+    [Fact]
+    public void NoDciOrSibMakesTheReaderThrowOrLeaveTheCell()
+    {
+        Prng random = new(1);
+        (byte[] bits, int valid) = (new byte[24], 0);
+        for (int trial = 0; trial < 30_000; trial++)
+        {
+            random.Fill(bits);
+            LteCell cell = new(1, trial % 2 == 0, false) { ResourceBlocks = LteCell.Bandwidths[random.Next(6)] };
+            Assert.True(Sib1.Read(bits.AsSpan(0, random.Next(25))) is null or { Networks.Count: <= 6 });
+            if (Assignment.Read((DciFormat)random.Next(3), bits, cell, 0, random.Next(2) == 0) is not Assignment assignment)
+                continue;
+            valid++;
+            Assert.Equal(UInt128.Zero, (assignment.Blocks.First | assignment.Blocks.Second) >> cell.ResourceBlocks);
+            Assert.InRange(assignment.TransportBits, 16, ChannelDecoding.LargestTransportBits);
+        }
+
+        Assert.InRange(valid, 10_000, 25_000);
+    }
+
+    private static JsonArray Cases(string name) => Reference.Json($"lte/bits/{name}.json").AsArray() is { Count: > 0 } cases ? cases : throw new InvalidDataException(name);
+
+    private static byte[] Parse(JsonNode bits) => Bits.Parse((string)bits);
+
+    private static void Same(JsonNode expected, Action<byte[]> make)
+    {
+        byte[] bits = new byte[((string)expected).Length];
+        make(bits);
+        Assert.Equal((string)expected, string.Concat(bits));
+    }
+}

@@ -16,7 +16,7 @@ internal sealed class LteAir : IAirInterface
 
     public string Name => "lte";
 
-    public IReadOnlyList<Experiment> Experiments { get; } = [LteExperiments.Pbch, LteExperiments.Pdsch, LteExperiments.PortMasks];
+    public IReadOnlyList<Experiment> Experiments { get; } = [LteExperiments.Pbch, LteExperiments.Pdsch, LteExperiments.PortMasks, LteConformance.Experiment];
 
     public IReadOnlyList<Band> Bands => [];
 

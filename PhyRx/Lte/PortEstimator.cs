@@ -43,6 +43,9 @@ internal sealed class PortEstimator(LteCell cell, ReferenceSignals references, i
     /// <summary>How far above its expected place the carrier was; null if the subframe was too short to say.</summary>
     public double? FrequencyHz { get; private set; }
 
+    // A few reference signals under the noise can measure as no power at all.
+    private double BelievedPower => Math.Max(Power, (0.15 * Noise) + 1e-30);
+
     private int Count => 2 * cell.ResourceBlocks;
 
     public void Estimate(ReadOnlySpan<Iq> elements, int subframe, int symbols)
@@ -66,7 +69,10 @@ internal sealed class PortEstimator(LteCell cell, ReferenceSignals references, i
         PilotSmoother chosen = _smoothers[^1][^1];
         void Measure(float residual) => Power = Math.Max(0, (total / _rows) - (Noise = residual / (1 - (2 * chosen.Own) + chosen.NoiseKept)));
         Measure(Smooth(chosen, slope));
-        PilotSmoother[] bank = _smoothers[(int)Math.Clamp(Math.Round((Decibels.FromPower(Power / Math.Max(Noise, 1e-30)) - LowestSnrDb) / SnrStepDb), 0, SnrSteps - 1)];
+
+        // The rows are averaged afterwards, so this filter should expect their joint SNR.
+        double snrDb = Decibels.FromPower(_rows * BelievedPower / Math.Max(Noise, 1e-30));
+        PilotSmoother[] bank = _smoothers[(int)Math.Clamp(Math.Round((snrDb - LowestSnrDb) / SnrStepDb), 0, SnrSteps - 1)];
         (int best, float least) = (0, float.MaxValue);
         for (int reach = 0; reach < bank.Length; reach++)
         {
@@ -114,11 +120,12 @@ internal sealed class PortEstimator(LteCell cell, ReferenceSignals references, i
 
     private void FillInTime(int symbols, float error)
     {
-        // Rows a slot apart differ by (2π·f·t)²/3 of the power under a flat Doppler spectrum up to f, and by their errors.
+        // Rows a slot apart differ by (2π·f·t)²/3 of the power under a flat Doppler spectrum up to f, and by twice
+        // their error. More than that is taken off, so that noise does not pass for movement.
         (int apart, float moved) = (port < 2 ? 2 : 1, 0);
         for (int row = apart; row < _rows; row++)
             moved += MathF.Pow(TensorPrimitives.Distance<float>(Iq.Floats(_wide[row].AsSpan()), Iq.Floats(_wide[row - apart].AsSpan())), 2) / (cell.Subcarriers * (_rows - apart));
-        double power = Math.Max(Power, 1e-30), dopplerHz = Math.Clamp(Math.Sqrt(3 * Math.Max(0, moved - (2 * error)) / power) / (Math.Tau * SlotSeconds), LeastDopplerHz, 1000);
+        double power = BelievedPower, dopplerHz = Math.Clamp(Math.Sqrt(3 * Math.Max(0, moved - (3.5 * error)) / power) / (Math.Tau * SlotSeconds), LeastDopplerHz, 1000);
 
         int width = _rows + symbols;
         for (int n = 0; n < _rows * width; n++)

@@ -11,23 +11,29 @@ internal sealed class ResourceGrid
 {
     private readonly LteCell _cell;
     private readonly Fft _fft;
-    private readonly Iq[] _elements, _window, _spectrum;
-    private readonly PortEstimator[] _ports;
-    private float _noise;
+    private readonly Iq[] _window, _spectrum;
+    private readonly Antenna[] _antennas;
 
     /// <param name="cell">Its ports are those whose channels are estimated.</param>
-    public ResourceGrid(LteCell cell)
+    /// <param name="antennas">How many receive it.</param>
+    public ResourceGrid(LteCell cell, int antennas = 1)
     {
-        (_cell, _fft, _window, _spectrum, _elements) = (cell, new(cell.FftSize), new Iq[cell.FftSize], new Iq[cell.FftSize], new Iq[cell.Symbols * cell.Subcarriers]);
+        (_cell, _fft, _window, _spectrum) = (cell, new(cell.FftSize), new Iq[cell.FftSize], new Iq[cell.FftSize]);
         ReferenceSignals references = new(cell);
-        _ports = [.. Enumerable.Range(0, cell.Ports).Select(port => new PortEstimator(cell, references, port))];
+        _antennas = [.. Enumerable.Range(0, antennas).Select(_ =>
+            new Antenna(new Iq[cell.Symbols * cell.Subcarriers], [.. Enumerable.Range(0, cell.Ports).Select(port => new PortEstimator(cell, references, port))]))];
     }
 
-    /// <summary>What port 0's reference signals showed.</summary>
-    public PortEstimator Reference => _ports[0];
+    /// <summary>What port 0's reference signals showed on the first antenna.</summary>
+    public PortEstimator Reference => _antennas[0].Ports[0];
 
     /// <summary>How many ports there seem to be, from whose reference signals are within 6 dB of port 0's.</summary>
-    public int PortsShown => _ports.Length > 2 && _ports[2].Power + _ports[3].Power > Reference.Power / 2 ? 4 : _ports.Length > 1 && _ports[1].Power > Reference.Power / 4 ? 2 : 1;
+    public int PortsShown => _antennas[0].Ports switch
+    {
+        [_, _, var third, var fourth] when third.Power + fourth.Power > Reference.Power / 2 => 4,
+        [_, var second, ..] when second.Power > Reference.Power / 4 => 2,
+        _ => 1,
+    };
 
     /// <summary>Transforms a subframe's symbols and estimates the channel.</summary>
     /// <param name="history">The carrier at the cell's rate.</param>
@@ -35,26 +41,29 @@ internal sealed class ResourceGrid
     /// <param name="frequencyHz">Where the carrier is.</param>
     /// <param name="subframe">0 to 9.</param>
     /// <param name="symbols">How many are downlink.</param>
-    public void Receive(SampleHistory history, double start, double frequencyHz, int subframe, int symbols)
+    /// <param name="antenna">Whose samples these are.</param>
+    public void Receive(SampleHistory history, double start, double frequencyHz, int subframe, int symbols, int antenna = 0)
     {
+        (Iq[] elements, PortEstimator[] ports) = _antennas[antenna];
+
         // The window opens a third of the way back into the prefix, so that an early path does no harm.
         (int size, int half, long first) = (_fft.Size, _cell.Subcarriers / 2, (long)Math.Round(start) - (3 * _fft.Size / 128));
         double turns = -frequencyHz / _cell.SampleRate, early = (start - first) / size;
         for (int symbol = 0; symbol < symbols; symbol++)
         {
-            Span<Iq> row = _elements.AsSpan(symbol * _cell.Subcarriers, _cell.Subcarriers);
+            Span<Iq> row = elements.AsSpan(symbol * _cell.Subcarriers, _cell.Subcarriers);
             Mixer.Mix(history.Slice(first + _cell.SymbolStart(symbol), size), _window, turns * _cell.SymbolStart(symbol), turns);
             _fft.Forward(_window, _spectrum);
             Mixer.Mix(_spectrum.AsSpan(size - half), row[..half], -half * early, early);
             Mixer.Mix(_spectrum.AsSpan(1, half), row[half..], early, early);
         }
 
-        foreach (PortEstimator port in _ports)
-            port.Estimate(_elements, subframe, symbols);
-        _noise = Math.Max(Reference.Noise, 1e-4f * Reference.Power);
+        foreach (PortEstimator port in ports)
+            port.Estimate(elements, subframe, symbols);
+        _antennas[antenna].Scale = Math.Max(ports[0].Noise, 1e-4f * ports[0].Power) is float noise && float.IsNormal(noise) ? SoftBits.PerNat / noise : 0;
     }
 
-    /// <summary>Undoes transmit diversity and demaps.</summary>
+    /// <summary>Combines the antennas by their SNR, undoes transmit diversity and demaps.</summary>
     /// <param name="elements">Where a channel's symbols lie.</param>
     /// <param name="ports">How many ports sent it.</param>
     /// <param name="bitsPerSymbol">2, 4 or 6.</param>
@@ -62,20 +71,34 @@ internal sealed class ResourceGrid
     public void Demap(ReadOnlySpan<int> elements, int ports, int bitsPerSymbol, Span<short> soft)
     {
         const float Root2 = 1.4142135f;
-        float scale = float.IsNormal(_noise) ? SoftBits.PerNat / _noise : 0;
         for (int n = 0; ports == 1 && n < elements.Length; n++)
         {
-            Iq channel = _ports[0].Channel[elements[n]];
-            Demap(_elements[elements[n]] * channel.Conjugate * scale, channel.Power * scale, soft.Slice(n * bitsPerSymbol, bitsPerSymbol));
+            (Iq matched, float weight) = (default, 0);
+            foreach (Antenna antenna in _antennas)
+            {
+                Iq channel = antenna.Ports[0].Channel[elements[n]];
+                matched += antenna.Elements[elements[n]] * channel.Conjugate * antenna.Scale;
+                weight += channel.Power * antenna.Scale;
+            }
+
+            Demap(matched, weight, soft.Slice(n * bitsPerSymbol, bitsPerSymbol));
         }
 
         for (int n = 0; ports > 1 && n + 1 < elements.Length; n += 2)
         {
             (int a, int b, (int one, int other)) = (elements[n], elements[n + 1], Constellation.PortPair(ports, n / 2));
-            (Iq[] first, Iq[] second) = (_ports[one].Channel, _ports[other].Channel);
-            Iq x0 = (first[a].Conjugate * _elements[a]) + (second[b] * _elements[b].Conjugate), x1 = (first[b].Conjugate * _elements[b]) - (second[a] * _elements[a].Conjugate);
-            Demap(x0 * (scale / Root2), (first[a].Power + second[b].Power) * scale / 2, soft.Slice(n * bitsPerSymbol, bitsPerSymbol));
-            Demap(x1 * (scale / Root2), (first[b].Power + second[a].Power) * scale / 2, soft.Slice((n + 1) * bitsPerSymbol, bitsPerSymbol));
+            (Iq x0, Iq x1, float weight0, float weight1) = (default, default, 0, 0);
+            foreach (Antenna antenna in _antennas)
+            {
+                (Iq[] heard, Iq[] first, Iq[] second, float scale) = (antenna.Elements, antenna.Ports[one].Channel, antenna.Ports[other].Channel, antenna.Scale);
+                x0 += ((first[a].Conjugate * heard[a]) + (second[b] * heard[b].Conjugate)) * (scale / Root2);
+                x1 += ((first[b].Conjugate * heard[b]) - (second[a] * heard[a].Conjugate)) * (scale / Root2);
+                weight0 += (first[a].Power + second[b].Power) * scale / 2;
+                weight1 += (first[b].Power + second[a].Power) * scale / 2;
+            }
+
+            Demap(x0, weight0, soft.Slice(n * bitsPerSymbol, bitsPerSymbol));
+            Demap(x1, weight1, soft.Slice((n + 1) * bitsPerSymbol, bitsPerSymbol));
         }
     }
 
@@ -90,5 +113,11 @@ internal sealed class ResourceGrid
             fold /= 2;
             (i, q) = (fold - Math.Abs(i), fold - Math.Abs(q));
         }
+    }
+
+    private sealed record Antenna(Iq[] Elements, PortEstimator[] Ports)
+    {
+        /// <summary>What turns a power into soft-bit units of its noise.</summary>
+        public float Scale { get; set; }
     }
 }

@@ -36,6 +36,23 @@ internal sealed class SubframeDecoder(LteCell cell, int iterations = 8)
         return null;
     }
 
+    /// <summary>Looks in a handset's own search space for a DCI of any format, as long as <paramref name="message"/>.</summary>
+    public bool FindDci(ResourceGrid grid, int subframe, int rnti, Span<byte> message)
+    {
+        ControlRegion region = _regions.Of(subframe, ReadCfi(grid, subframe), cell.Tdd?.PhichFactor(subframe) ?? 1);
+        Read(grid, region.Pdcch, 2, Gold.PdcchSeed(cell, subframe), _control);
+        foreach ((int First, int Length) place in region.Candidates(subframe, rnti, stackalloc (int, int)[16]))
+        {
+            if (Holds(place, rnti, message))
+                return true;
+        }
+
+        return false;
+    }
+
+    private bool Holds((int First, int Length) place, int rnti, Span<byte> message) =>
+        _decoding.DecodeControl(_control.AsSpan(2 * ControlRegion.CceElements * place.First, 2 * ControlRegion.CceElements * place.Length), message, thorough: false) == rnti;
+
     private int ReadCfi(ResourceGrid grid, int subframe)
     {
         ReadOnlySpan<short> soft = Read(grid, _pcfich, 2, Gold.PcfichSeed(cell, subframe), _soft);
@@ -53,7 +70,7 @@ internal sealed class SubframeDecoder(LteCell cell, int iterations = 8)
 
     private Assignment? Search(ResourceGrid grid, ControlRegion region, int subframe, int rnti)
     {
-        ReadOnlySpan<short> soft = Read(grid, region.Pdcch, 2, Gold.PdcchSeed(cell, subframe), _control);
+        Read(grid, region.Pdcch, 2, Gold.PdcchSeed(cell, subframe), _control);
         bool broadcast = rnti >= 0xFFFE;
         Span<(int First, int Length)> places = stackalloc (int, int)[16];
         Span<byte> bits = stackalloc byte[64], packed = stackalloc byte[8];
@@ -65,7 +82,7 @@ internal sealed class SubframeDecoder(LteCell cell, int iterations = 8)
                 foreach (DciFormat format in own == 1 ? (ReadOnlySpan<DciFormat>)[DciFormat.Format1A, DciFormat.Format1] : broadcast ? [DciFormat.Format1A, DciFormat.Format1C] : [DciFormat.Format1A])
                 {
                     Span<byte> message = bits[..Assignment.Size(format, cell)];
-                    if (_decoding.DecodeControl(soft.Slice(2 * ControlRegion.CceElements * first, 2 * ControlRegion.CceElements * length), message, thorough: false) != rnti)
+                    if (!Holds((first, length), rnti, message))
                         continue;
                     Bits.PackHighFirst(message, packed);
                     if (Assignment.Read(format, packed, cell, subframe, broadcast) is Assignment assignment && !DecodeShared(grid, assignment, subframe, region.Symbols, rnti).IsEmpty)
@@ -80,12 +97,12 @@ internal sealed class SubframeDecoder(LteCell cell, int iterations = 8)
     }
 
     /// <returns>The transport block of a known assignment, valid until the next call; empty if it failed.</returns>
-    public ReadOnlySpan<byte> DecodeShared(ResourceGrid grid, Assignment assignment, int subframe, int firstSymbol, int rnti)
+    public ReadOnlySpan<byte> DecodeShared(ResourceGrid grid, Assignment assignment, int subframe, int firstSymbol, int rnti, HarqBuffer? earlier = null)
     {
         ReadOnlySpan<short> soft = Read(grid, assignment.Blocks.Elements(cell, subframe, firstSymbol, _elements), assignment.BitsPerSymbol, Gold.PdschSeed(cell, subframe, rnti), _soft);
         for (int version = assignment.Version ?? 0; version <= (assignment.Version ?? 3); version++)
         {
-            if (_decoding.DecodeShared(soft, version, assignment.BitsPerSymbol * Math.Min(2, cell.Ports), _octets.AsSpan(0, assignment.TransportBits / 8)))
+            if (_decoding.DecodeShared(soft, version, assignment.BitsPerSymbol * Math.Min(2, cell.Ports), _octets.AsSpan(0, assignment.TransportBits / 8), earlier))
                 return _octets.AsSpan(0, assignment.TransportBits / 8);
         }
 

@@ -75,6 +75,25 @@ public class ChannelTests
     }
 
     [Fact]
+    public void CorrelatedAntennasFollowTheKroneckerModel()
+    {
+        // Each gain in turn, of four transmit and two receive antennas, in many independent channels.
+        Prng random = new(1);
+        Iq[][] gains = [.. Enumerable.Range(0, 3000).Select(_ =>
+        {
+            MimoChannel channel = new(FadingProfile.Parse("flat5", 1), 1e6, (4, 0.3), (2, 0.9), 1, random);
+            return Enumerable.Range(0, 4).SelectMany(from =>
+            {
+                Iq[][] heard = [new Iq[1], new Iq[1]];
+                channel.Carry(0, [.. Enumerable.Range(0, 4).Select(antenna => new Iq[] { new(antenna == from ? 1 : 0, 0) })], heard);
+                return heard.Select(samples => samples[0]);
+            }).ToArray();
+        })];
+        Assert.All(new[] { (7, 7, 1), (0, 1, 0.9), (2, 4, Math.Pow(0.3, 1 / 9.0)), (0, 4, Math.Pow(0.3, 4 / 9.0)), (0, 7, 0.27) },
+            pair => Assert.Equal(pair.Item3, gains.Average(gain => (gain[pair.Item1] * gain[pair.Item2].Conjugate).I), 0.05));
+    }
+
+    [Fact]
     public void OneOscillatorMovesCarrierAndSampleClock()
     {
         Iq[] carrier = Hear(1e6, 100_000, _ => new(1, 0), new(900e6), new(Ppm: 40))[0];

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using SdrStack.Air.Lte;
 using SdrStack.Lab.Lte;
 using SdrStack.PhyRx.Lte;
+using SdrStack.PhyTx.Lte;
 using SdrStack.Radio;
 using SdrStack.Tests.Support;
 
@@ -87,6 +88,15 @@ public class LteDownlinkTests : Sandbox
         Assert.Contains("only its MIB", (string)result["diagnosis"]);
     }
 
+    [Fact, Trait("Report", "hackrf 109")]
+    public void AMirroredRecordingGivesTheOriginalCellWithAWarning()
+    {
+        Run("generate", "lte-fdd", "--output", In("a"), "--seconds", "0.05", "--ppm", "10", "--snr", "20").Expect(0);
+        JsonNode result = Run("decode", Samples.Write(In("b"), [.. Samples.Read(In("a")).Select(sample => new Iq(sample.Q, sample.I))], 1.92e6), "--air", "lte", "--json").Expect(0);
+        Assert.Contains("mirrored", (string)result["diagnosis"]);
+        Assert.Equal(Fields(Decode(In("a")), "pci", "mibs", "blocks"), Fields(Assert.Single(result["cells"].AsArray()), "pci", "mibs", "blocks"));
+    }
+
     [Theory]
     [InlineData(0, 0)]
     [InlineData(0, 0.5)]
@@ -136,6 +146,38 @@ public class LteDownlinkTests : Sandbox
     {
         JsonNode figures = Run("sweep", experiment, "--quick", "--json").Expect(0)["figures"];
         Assert.All(names.Split(' ').Index(), name => Assert.InRange((double)figures[name.Item], bounds[2 * name.Index], bounds[(2 * name.Index) + 1]));
+    }
+
+    [Fact]
+    public void ASecondAntennaAndARetransmissionEachRescueABlock()
+    {
+        // MCS 16 needs 7.4 dB from one transmission on one antenna.
+        LteCell cell = new(5, false, false) { ResourceBlocks = 25 };
+        byte[] octets = new byte[7736 / 8];
+        new Prng(1).Fill(octets);
+        bool[] Passes(int antennas, params int[] versions)
+        {
+            (SubframeBuilder builder, ResourceGrid grid, SubframeDecoder decoder, HarqBuffer buffer) = (new(cell), new(cell, antennas), new(cell), new());
+            return [.. versions.Select(version =>
+            {
+                Assignment assignment = new(DciFormat.Format1A, Allocation.Localised(0, 25), 16, 4, 7736, version, null);
+                builder.Begin(1, 1);
+                builder.AddPdsch(assignment, 70, octets);
+                for (int antenna = 0; antenna < antennas; antenna++)
+                {
+                    Radio.Dsp.SampleHistory history = new(cell.FftSize, cell.SubframeSamples);
+                    Span<Iq> samples = history.Append(cell.SubframeSamples);
+                    builder.Modulate(0, samples);
+                    Radio.Dsp.Signal.Add(Samples.Noise(samples.Length, (ulong)((4 * antenna) + version), SubframeBuilder.NoisePower(cell, 5.5)), samples);
+                    grid.Receive(history, 0, 0, 1, cell.Symbols, antenna);
+                }
+
+                return decoder.DecodeShared(grid, assignment, 1, 1, 70, buffer).SequenceEqual(octets);
+            })];
+        }
+
+        Assert.Equal([false, true], Passes(1, 0, 2));
+        Assert.Equal([true], Passes(2, 0));
     }
 
     private static JsonNode Decode(string path, params string[] options) => Assert.Single(Run(["decode", path, "--air", "lte", "--json", .. options]).Expect(0)["cells"].AsArray());

@@ -1,8 +1,6 @@
 using SdrStack.Hardware.Files;
 using SdrStack.Hardware.Settings;
 using SdrStack.Lab.Decoding;
-using SdrStack.Lab.Gsm;
-using SdrStack.Lab.Lte;
 using SdrStack.Lab.Runs;
 using SdrStack.Lab.Sweeps;
 using SdrStack.Radio;
@@ -10,10 +8,11 @@ using SdrStack.Stations;
 
 namespace SdrStack.Lab;
 
-/// <summary>The one place where an air interface is registered.</summary>
+/// <summary>Every air interface of this assembly, so that adding one edits no shared file.</summary>
 internal static class AirInterfaces
 {
-    public static IReadOnlyList<IAirInterface> All { get; } = [new GsmAir(), new LteAir()];
+    public static IReadOnlyList<IAirInterface> All { get; } = [.. typeof(AirInterfaces).Assembly.GetTypes()
+        .Where(type => type.IsClass && type.IsAssignableTo(typeof(IAirInterface))).Select(Activator.CreateInstance).Cast<IAirInterface>().OrderBy(air => air.Name != "gsm").ThenBy(air => air.Name, StringComparer.Ordinal)];
 
     public static string Names => string.Join(", ", All.Select(air => air.Name));
 
@@ -84,9 +83,18 @@ internal interface ICellPlan
 
     IStation CreateHandset(int number, Endpoint endpoint, EventRing events, Prng random);
 
+    /// <summary>What else is on the simulated air, such as a neighbour cell or a jammer. No station is told of it.</summary>
+    IEnumerable<Interferer> CreateInterferers(Prng random) => [];
+
     /// <summary>A block as it goes in a capture.</summary>
     CapturedPacket Packet(StationEvent block, bool uplink, ReadOnlySpan<byte> octets);
 }
+
+/// <summary>A transmitter that runs on the base station's clock and hears nothing.</summary>
+/// <param name="Source">What it sends.</param>
+/// <param name="Uplink">Whether the base station hears it. Otherwise every handset does, through that handset's kind of fading.</param>
+/// <param name="GainDb">Over the path of the strongest handset.</param>
+internal sealed record Interferer(ISampleProcessor Source, bool Uplink, double GainDb);
 
 /// <summary>A downlink band.</summary>
 /// <param name="Name">What users call it.</param>

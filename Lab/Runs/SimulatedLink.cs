@@ -49,11 +49,24 @@ internal static class SimulatedLink
         FrontEnd frontEnd = scenario.FrontEnd with { NoisePower = cell.NoisePower(best) };
         Terminal mast = medium.Add(default, frontEnd, stations[0].Lead);
         runner.Add(stations[0], mast);
+        List<(Terminal Place, double GainDb)> neighbours = [];
+        foreach (Interferer interferer in cell.CreateInterferers(new(Prng.Derive(scenario.Seed, -3))))
+        {
+            Terminal place = medium.Add(default, new(), interferer.Source.Lead);
+            runner.Add(interferer.Source, place);
+            if (interferer.Uplink)
+                medium.Connect(place, mast, new(cell.UplinkHz, interferer.GainDb));
+            else
+                neighbours.Add((place, interferer.GainDb));
+        }
+
         foreach ((HandsetChannel channel, ISampleProcessor station) in scenario.Handsets.Zip(stations.Skip(1)))
         {
             Terminal handset = medium.Add(new(channel.Ppm, channel.DriftPpmPerSecond, LatestStart * random.NextDouble()), frontEnd, station.Lead);
             medium.Connect(mast, handset, channel.Path(cell.DownlinkHz, channel.SnrDb - best));
             medium.Connect(handset, mast, channel.Path(cell.UplinkHz, channel.SnrDb - best));
+            foreach ((Terminal place, double gainDb) in neighbours)
+                medium.Connect(place, handset, channel.Path(cell.DownlinkHz, gainDb));
             runner.Add(station, handset);
         }
 

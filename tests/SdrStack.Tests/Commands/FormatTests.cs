@@ -21,15 +21,19 @@ public class FormatTests : Sandbox
     [InlineData("hw-config", "tests/SdrStack.Tests/Formats/1", "hw-config.json")]
     public void TheSchemasAcceptOurFilesAndRefuseAnUnknownKey(string kind, string folder, string pattern)
     {
-        var schema = JsonSchema.FromFile(Path.Join(Repository, $"docs/schemas/{kind}.schema.json"));
+        var schemas = Directory.GetFiles(Path.Join(Repository, "docs/schemas")).ToDictionary(Path.GetFileName, JsonSchema.FromFile);
+        EvaluationOptions options = new();
+        foreach (JsonSchema each in schemas.Values)
+            options.SchemaRegistry.Register(each);
+        JsonSchema schema = schemas[$"{kind}.schema.json"];
         string[] files = Directory.GetFiles(Path.Join(Repository, folder), pattern);
         Assert.NotEmpty(files);
         Assert.All(files, file =>
         {
             JsonNode document = JsonNode.Parse(File.ReadAllText(file));
-            Assert.True(schema.Evaluate(document).IsValid);
-            document["colour"] = 1;
-            Assert.False(schema.Evaluate(document).IsValid);
+            Assert.True(schema.Evaluate(document, options).IsValid);
+            (document["cell"] ?? document)["colour"] = 1;
+            Assert.False(schema.Evaluate(document, options).IsValid);
         });
     }
 

@@ -1,4 +1,7 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace SdrStack.Air.Coding;
 
@@ -29,8 +32,35 @@ internal static class Bits
     /// <summary>Spreads octets out, most significant bit first.</summary>
     public static void UnpackHighFirst(ReadOnlySpan<byte> octets, Span<byte> bits)
     {
-        for (int k = 0; k < 8 * octets.Length; k++)
-            bits[k] = (byte)((octets[k >> 3] >> (7 - (k & 7))) & 1);
+        for (int n = 0; n < octets.Length; n++)
+            BinaryPrimitives.WriteUInt64LittleEndian(bits.Slice(8 * n, 8), ((octets[n] * 0x8040201008040201) >> 7) & 0x0101010101010101);
+    }
+
+    /// <summary>The lowest 16 bits of a word, lowest first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector128<byte> Spread(ulong word) => Vector128.Min(
+        Vector128.Shuffle(Vector128.CreateScalarUnsafe((uint)word).AsByte(), Vector128.Create(0, 0x0101010101010101).AsByte()) & Vector128.Create(0x8040201008040201).AsByte(), Vector128<byte>.One);
+
+    /// <summary>The inverse of <see cref="Spread"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong Gather(Vector128<byte> bits) => (bits.AsUInt16() << 7).AsByte().ExtractMostSignificantBits();
+
+    /// <summary>picked[n] is the bit at places[n], which is not checked.</summary>
+    public static void Pick(ref byte bits, ReadOnlySpan<ushort> places, Span<byte> picked)
+    {
+        ref byte target = ref MemoryMarshal.GetReference(picked[..places.Length]);
+        ref ushort place = ref MemoryMarshal.GetReference(places);
+        nint n = 0;
+        for (nint last = places.Length - 4; n <= last; n += 4)
+        {
+            Unsafe.Add(ref target, n) = Unsafe.Add(ref bits, (nuint)Unsafe.Add(ref place, n));
+            Unsafe.Add(ref target, n + 1) = Unsafe.Add(ref bits, (nuint)Unsafe.Add(ref place, n + 1));
+            Unsafe.Add(ref target, n + 2) = Unsafe.Add(ref bits, (nuint)Unsafe.Add(ref place, n + 2));
+            Unsafe.Add(ref target, n + 3) = Unsafe.Add(ref bits, (nuint)Unsafe.Add(ref place, n + 3));
+        }
+
+        for (; n < places.Length; n++)
+            Unsafe.Add(ref target, n) = Unsafe.Add(ref bits, (nuint)Unsafe.Add(ref place, n));
     }
 
     /// <summary>The inverse of <see cref="UnpackHighFirst"/>. Unused low bits of the last octet are zero.</summary>

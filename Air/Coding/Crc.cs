@@ -7,8 +7,8 @@ internal sealed class Crc
 {
     // The register is kept at the top of a word, so that every length shares one loop.
     private readonly ulong _polynomial;
-    private readonly ulong[] _table = new ulong[256];
-    private ulong _inversion = ulong.MaxValue;
+    private readonly ulong[] _table = new ulong[8 * 256];
+    private ulong _inversion = ulong.MaxValue, _start;
 
     /// <param name="powers">The generator's powers, highest first.</param>
     public Crc(params int[] powers)
@@ -20,6 +20,10 @@ internal sealed class Crc
             for (int k = 7; k >= 0; k--)
                 _table[octet] = Shift(_table[octet], (octet >> k) & 1);
         }
+
+        // Each further table is for an octet that has one more after it.
+        for (int n = 256; n < _table.Length; n++)
+            _table[n] = ShiftOctet(_table[n - 256], 0);
     }
 
     /// <summary>D^16 + D^12 + D^5 + 1.</summary>
@@ -30,9 +34,12 @@ internal sealed class Crc
     /// <summary>One whose remainder is not inverted.</summary>
     public static Crc Plain(params int[] powers) => new(powers) { _inversion = 0 };
 
+    /// <summary>One whose register starts at all ones, and whose remainder is not inverted.</summary>
+    public static Crc Preset(params int[] powers) => new(powers) { _inversion = 0, _start = ulong.MaxValue << (64 - powers[0]) };
+
     public ulong OfBits(ReadOnlySpan<byte> bits)
     {
-        ulong register = 0;
+        ulong register = _start;
         for (; bits.Length >= 8; bits = bits[8..])
             register = ShiftOctet(register, (byte)((BinaryPrimitives.ReadUInt64LittleEndian(bits) * 0x8040201008040201) >> 56));
         foreach (byte bit in bits)
@@ -41,18 +48,37 @@ internal sealed class Crc
     }
 
     /// <summary>Takes each octet's most significant bit first.</summary>
-    public ulong OfOctets(ReadOnlySpan<byte> octets)
+    public ulong OfOctets(ReadOnlySpan<byte> octets) => OfOctets(octets, 8 * octets.Length);
+
+    /// <summary>Whether so many bits, packed with the first highest, end in their own check.</summary>
+    public bool HoldsPacked(ReadOnlySpan<byte> octets, int bits)
     {
-        ulong register = 0;
-        foreach (byte octet in octets)
-            register = ShiftOctet(register, octet);
-        return (register ^ _inversion) >> (64 - Length);
+        BitReader reader = new(octets, 0);
+        reader.Skip(bits - Length);
+        return OfOctets(octets, bits - Length) == (ulong)reader.ReadLong(Length);
     }
 
     /// <summary>Fills the last <see cref="Length"/> bits of a word with the check of those before, plus a mask.</summary>
     public void Append(Span<byte> word, ulong mask = 0) => Bits.WriteHighFirst(OfBits(word[..^Length]) ^ mask, word[^Length..]);
 
     public bool Holds(ReadOnlySpan<byte> word, ulong mask = 0) => (OfBits(word[..^Length]) ^ mask) == Bits.ReadHighFirst(word[^Length..]);
+
+    private ulong OfOctets(ReadOnlySpan<byte> octets, int bits)
+    {
+        (ulong register, ulong[] table) = (_start, _table);
+        for (; bits >= 64; bits -= 64, octets = octets[8..])
+        {
+            ulong x = register ^ BinaryPrimitives.ReadUInt64BigEndian(octets);
+            register = table[(byte)x] ^ table[256 + (byte)(x >> 8)] ^ (table[512 + (byte)(x >> 16)] ^ table[768 + (byte)(x >> 24)])
+                ^ (table[1024 + (byte)(x >> 32)] ^ table[1280 + (byte)(x >> 40)] ^ (table[1536 + (byte)(x >> 48)] ^ table[1792 + (byte)(x >> 56)]));
+        }
+
+        foreach (byte octet in octets[..(bits / 8)])
+            register = ShiftOctet(register, octet);
+        for (int k = 0; k < bits % 8; k++)
+            register = Shift(register, (octets[bits / 8] >> (7 - k)) & 1);
+        return (register ^ _inversion) >> (64 - Length);
+    }
 
     private ulong Shift(ulong register, int bit) => (register << 1) ^ (((register >> 63) ^ (uint)bit) * _polynomial);
 

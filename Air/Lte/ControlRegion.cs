@@ -1,3 +1,5 @@
+using SdrStack.Air.Coding;
+
 namespace SdrStack.Air.Lte;
 
 /// <summary>Where a subframe's control channels lie, TS 36.211 clauses 6.7 to 6.9. Elements are symbol · subcarriers + subcarrier.</summary>

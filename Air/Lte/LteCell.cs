@@ -61,6 +61,9 @@ internal sealed record LteCell(int Pci, bool IsTdd, bool ExtendedPrefix)
     /// <summary>Where the first synchronisation signals of a frame lie, in symbols from its start. They repeat after five subframes.</summary>
     public (int Primary, int Secondary) SyncSymbols => IsTdd ? (Symbols + 2, Symbols - 1) : (SymbolsPerSlot - 1, SymbolsPerSlot - 2);
 
+    /// <summary>The two ports that send a pair of symbols under transmit diversity. Four take turns: 0 and 2, then 1 and 3.</summary>
+    public static (int First, int Second) PortPair(int ports, int pair) => ports == 2 ? (0, 1) : (pair & 1, (pair & 1) + 2);
+
     /// <summary>The samples from a subframe's start to the end of a symbol's prefix. Later subframes' symbols count on.</summary>
     public int SymbolStart(int symbol) =>
         (symbol / SymbolsPerSlot * SubframeSamples / 2) + ((ExtendedPrefix ? 32 + (160 * (symbol % 6)) : 10 + (137 * (symbol % 7))) * FftSize / 128);

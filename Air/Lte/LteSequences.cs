@@ -1,35 +1,19 @@
 namespace SdrStack.Air.Lte;
 
-/// <summary>The pseudo-random sequence of TS 36.211 clause 7.2, and the seeds of its uses.</summary>
-internal static class Gold
+/// <summary>What starts the scrambling sequence for each of its uses, TS 36.211 clauses 5 and 6.</summary>
+internal static class Seeds
 {
-    // Both registers are 31 bits long and tap only their lowest four, so 28 new bits come at once.
-    private const int Stride = 28, Discarded = 1600;
-
-    /// <summary>Fills bits, one in each byte, with c(0) onwards.</summary>
-    public static void Fill(int seed, Span<byte> bits)
-    {
-        (uint x1, uint x2) = (1, (uint)seed);
-        for (int n = -Discarded; n < bits.Length; n += Stride)
-        {
-            for (int k = Math.Max(0, -n); k < Stride && n + k < bits.Length; k++)
-                bits[n + k] = (byte)(((x1 ^ x2) >> k) & 1);
-            x1 = (x1 >> Stride) | (((x1 ^ (x1 >> 3)) << 4) >> 1);
-            x2 = (x2 >> Stride) | (((x2 ^ (x2 >> 1) ^ (x2 >> 2) ^ (x2 >> 3)) << 4) >> 1);
-        }
-    }
-
-    public static int ReferenceSeed(LteCell cell, int subframe, int symbol)
+    public static int Reference(LteCell cell, int subframe, int symbol)
     {
         (int slot, int l) = ((2 * subframe) + (symbol / cell.SymbolsPerSlot), symbol % cell.SymbolsPerSlot);
         return ((((7 * (slot + 1)) + l + 1) * ((2 * cell.Pci) + 1)) << 10) + (2 * cell.Pci) + (cell.ExtendedPrefix ? 0 : 1);
     }
 
-    public static int PcfichSeed(LteCell cell, int subframe) => (((subframe + 1) * ((2 * cell.Pci) + 1)) << 9) + cell.Pci;
+    public static int Pcfich(LteCell cell, int subframe) => (((subframe + 1) * ((2 * cell.Pci) + 1)) << 9) + cell.Pci;
 
-    public static int PdcchSeed(LteCell cell, int subframe) => (subframe << 9) + cell.Pci;
+    public static int Pdcch(LteCell cell, int subframe) => (subframe << 9) + cell.Pci;
 
-    public static int PdschSeed(LteCell cell, int subframe, int rnti) => (rnti << 14) + (subframe << 9) + cell.Pci;
+    public static int Pdsch(LteCell cell, int subframe, int rnti) => (rnti << 14) + (subframe << 9) + cell.Pci;
 }
 
 /// <summary>The synchronisation signals, TS 36.211 clause 6.11. Each takes the 62 subcarriers nearest the centre.</summary>

@@ -3,7 +3,7 @@ namespace SdrStack.Air.Lte;
 /// <summary>Transport block sizes in bits, TS 36.213 clause 7.1.7.</summary>
 internal static class TransportSizes
 {
-    public const int LargestMcs = 28, LargestIndex = 26;
+    public const int LargestMcs = 28, LargestIndex = 26, LargestBits = 75376;
 
     private const int Columns = 110;
 

@@ -1,5 +1,6 @@
 using SdrStack.Air.Lte;
 using SdrStack.Lab.Sweeps;
+using SdrStack.PhyRx.Coding;
 using SdrStack.PhyRx.Lte;
 using SdrStack.Radio;
 using SdrStack.Radio.Channel;
@@ -94,7 +95,7 @@ internal static class LteConformance
     // the share of the turns that deliver nothing is that of the throughput.
     private static Tally Throughput(Link link, Reference channel)
     {
-        (LteCell cell, SubframeDecoder decoder, HarqBuffer buffer) = (link.Cell, new(link.Cell), new());
+        (LteCell cell, SubframeDecoder decoder, HarqBuffer buffer) = (link.Cell, new(link.Cell), new(channel.Ordinary / 8));
         int[] payloads = [.. Enumerable.Range(0, LteCell.Subframes).Select(subframe => subframe == 5 || cell.DownlinkSymbols(subframe) == 0 ? 0
             : subframe == 0 ? cell.IsTdd ? channel.TddFirst : channel.FddFirst : cell.Tdd?.IsSpecial(subframe) == true ? channel.Special : channel.Ordinary)];
         return link.Repeat(3, () =>

@@ -1,5 +1,5 @@
 using SdrStack.Air.Lte;
-using SdrStack.PhyTx.Lte;
+using SdrStack.PhyTx.Coding;
 using SdrStack.Radio;
 
 namespace SdrStack.Lab.Lte;
@@ -72,7 +72,7 @@ internal static class MaskDesign
     private static int CodedWeight(ushort difference)
     {
         Span<byte> sent = stackalloc byte[MotherBits];
-        ChannelCoding.EncodeControl(stackalloc byte[Mib.Bits], difference, sent);
+        ControlEncoder.Encode(stackalloc byte[Mib.Bits], difference, sent);
         return sent.Count((byte)1) * (SentBits / MotherBits);
     }
 }

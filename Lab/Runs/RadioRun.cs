@@ -1,5 +1,7 @@
 using SdrStack.Hardware.Devices;
+using SdrStack.Hardware.Settings;
 using SdrStack.Lab.Scenarios;
+using SdrStack.Radio;
 using SdrStack.Stations;
 using SdrStack.Stations.Running;
 
@@ -20,8 +22,9 @@ internal static class RadioRun
         ICellPlan cell = scenario.Cell;
         (double down, double up) = cell.SideBySideHz;
         double centre = cell.DownlinkHz - down, width = (2 * Math.Max(Math.Abs(down), Math.Abs(up))) + cell.Bandwidth;
+        double rate = cell.SampleRate * Math.Ceiling(width / 0.9 / cell.SampleRate);
         options = options with { Seconds = options.Seconds ?? (options.HasFiles ? null : scenario.Seconds) };
-        return Run(scenario, radio, options, true, [.. Enumerable.Range(0, scenario.Handsets.Count)], "loop", new(cell.SampleRate, width, centre, centre) { Looped = true });
+        return Run(scenario, radio, options, true, [.. Enumerable.Range(0, scenario.Handsets.Count)], "loop", new(rate, width, centre, centre) { Looped = true });
     }
 
     private static RunReport Run(Scenario scenario, RadioConfig config, RunOptions options, bool withBase, int[] handsets, string stream, RadioRequest request)
@@ -29,6 +32,8 @@ internal static class RadioRun
         ICellPlan cell = scenario.Cell;
         using RunOutputs outputs = new(scenario, options, stream);
         using SoapyRadio radio = SoapyRadio.Open(config, request);
+        if (radio.SampleRate < cell.SampleRate * (1 - 1e-6) && 0.9 * radio.SampleRate < cell.Bandwidth)
+            throw new BadInputException($"radio '{radio.Name}' gives {Quantity.Rate(radio.SampleRate)}, too little for a signal that is {Quantity.Hertz(cell.Bandwidth)} wide");
         WarmUp(scenario);
 
         // Another run may still be on the air, so this one's tags and random access must differ from it.

@@ -6,7 +6,7 @@ namespace SdrStack.Lab.Traffic;
 /// <summary>A user's bytes between two threads, or between a handset's receiver and its own sender.</summary>
 internal sealed class ByteQueue : IByteSource, IByteSink
 {
-    private readonly ByteRing _ring = new(1 << 18);
+    private readonly ByteRing _ring = new(1 << 21);
     private volatile bool _complete;
 
     public bool IsComplete => _complete;

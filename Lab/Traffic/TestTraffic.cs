@@ -1,3 +1,5 @@
+using System.Buffers.Binary;
+using System.Numerics.Tensors;
 using SdrStack.Mac.Arq;
 using SdrStack.Radio;
 
@@ -17,15 +19,27 @@ internal sealed class TestSource(int pattern, long length) : IByteSource
 
     public bool IsTestTraffic => true;
 
-    public static byte ByteAt(int pattern, long offset) => (byte)(Prng.Derive((ulong)pattern, offset >> 3) >> (8 * (int)(offset & 7)));
+    public static void Fill(int pattern, long offset, Span<byte> bytes)
+    {
+        for (int done = 0; done < bytes.Length;)
+        {
+            int skipped = (int)(offset + done) & 7, count = Math.Min(8 - skipped, bytes.Length - done);
+            ulong word = Prng.Derive((ulong)pattern, (offset + done) >> 3) >> (8 * skipped);
+            if (count == 8)
+                BinaryPrimitives.WriteUInt64LittleEndian(bytes[done..], word);
+            for (int k = 0; count < 8 && k < count; k++)
+                bytes[done + k] = (byte)(word >> (8 * k));
+            done += count;
+        }
+    }
 
     /// <summary>Ends the stream early. Any thread may call it.</summary>
     public void Stop() => _stopping = true;
 
     public void Read(Span<byte> bytes)
     {
-        foreach (ref byte value in bytes)
-            value = ByteAt(pattern, _position++);
+        Fill(pattern, _position, bytes);
+        _position += bytes.Length;
         length = _stopping ? _position : length;
     }
 }
@@ -41,8 +55,13 @@ internal sealed class Inbox(int pattern, IByteSink? user) : IByteSink
     {
         if (!isTestTraffic)
             user?.Write(offset, bytes, isTestTraffic);
-        for (int k = 0; isTestTraffic && k < bytes.Length; k++)
-            WrongBytes += bytes[k] == TestSource.ByteAt(pattern, offset + k) ? 0 : 1;
+        Span<byte> expected = stackalloc byte[512];
+        for (int done = 0; isTestTraffic && done < bytes.Length; done += expected.Length)
+        {
+            expected = expected[..Math.Min(expected.Length, bytes.Length - done)];
+            TestSource.Fill(pattern, offset + done, expected);
+            WrongBytes += TensorPrimitives.HammingDistance<byte>(bytes.Slice(done, expected.Length), expected);
+        }
     }
 
     public void Complete() => user?.Complete();

@@ -8,7 +8,7 @@ internal sealed class ArqReceiver(StreamReceiver stream, int window, int largest
 
     public StreamReceiver Stream => stream;
 
-    /// <summary>The sequence number after the newest block, and a bit for each block before it, newest lowest.</summary>
+    /// <summary>The sequence number after the newest block, and a bit for each of the 64 blocks before it, newest lowest.</summary>
     public (int NextSequence, ulong Received) Report
     {
         get
@@ -18,6 +18,20 @@ internal sealed class ArqReceiver(StreamReceiver stream, int window, int largest
                 received = (received << 1) | (At(sequence).State == ArqState.Held ? 1UL : 0);
             return ((int)(_next % (2 * window)), received);
         }
+    }
+
+    /// <summary>The sequence number of the first block that has not been delivered.</summary>
+    public long WindowStart => _oldest;
+
+    /// <summary>The octets that <see cref="WriteMap"/> needs.</summary>
+    public int MapOctets => (int)(_next - _oldest + 7) / 8;
+
+    /// <summary>Writes a bit for each block from <see cref="WindowStart"/> on, first highest, as far as there is room.</summary>
+    public void WriteMap(Span<byte> map)
+    {
+        map.Clear();
+        for (int place = 0; place < Math.Min(8 * map.Length, _next - _oldest); place++)
+            map[place >> 3] |= (byte)(At(_oldest + place).State == ArqState.Held ? 0x80 >> (place & 7) : 0);
     }
 
     /// <summary>Starts a new connection.</summary>
@@ -37,7 +51,7 @@ internal sealed class ArqReceiver(StreamReceiver stream, int window, int largest
         ArqBlock block = At(whole);
         bool known = whole >= _oldest + window || block.State == ArqState.Held;
         stream.Counters.Retransmissions += known || whole < _next ? 1 : 0;
-        if (known || stream.Room < window * largestPayload)
+        if (known || stream.Room < (Math.Max(_next, whole + 1) - _oldest) * largestPayload)
             return false;
         (block.State, block.Length, block.EndsPdu) = (ArqState.Held, payload.Length, endsPdu);
         payload.CopyTo(block.Payload);
@@ -51,5 +65,5 @@ internal sealed class ArqReceiver(StreamReceiver stream, int window, int largest
         return true;
     }
 
-    private ArqBlock At(long sequence) => _blocks[sequence % window];
+    private ArqBlock At(long sequence) => _blocks[sequence & (window - 1)];
 }

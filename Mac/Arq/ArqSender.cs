@@ -1,3 +1,5 @@
+using System.Buffers.Binary;
+
 namespace SdrStack.Mac.Arq;
 
 /// <summary>Hears what became of each transmission, in order to choose the format of later ones.</summary>
@@ -8,7 +10,7 @@ internal interface IOutcomeListener
 
 /// <summary>The sending half of selective-repeat ARQ. Time is any count that does not go back.</summary>
 /// <param name="stream">What is sent.</param>
-/// <param name="window">At most 64.</param>
+/// <param name="window">A power of two.</param>
 /// <param name="largestPayload">The most octets in a block.</param>
 /// <param name="listener">Told of every block that is acknowledged or reported lost.</param>
 internal sealed class ArqSender(StreamSender stream, int window, int largestPayload, IOutcomeListener? listener = null)
@@ -27,7 +29,13 @@ internal sealed class ArqSender(StreamSender stream, int window, int largestPayl
     /// <summary>The oldest block that is not acknowledged.</summary>
     public ArqBlock? Oldest => _oldest < _next ? At(_oldest) : null;
 
-    private bool CanSendNew => _next - _oldest < window && stream.HasMore;
+    /// <summary>The sequence number of the oldest block that is not acknowledged, or else of the next.</summary>
+    public long WindowStart => _oldest;
+
+    /// <summary>The oldest block that was reported lost.</summary>
+    public ArqBlock? Lost => Find(ArqState.Lost);
+
+    public bool CanSendNew => _next - _oldest < window && stream.HasMore;
 
     /// <summary>Starts a new connection.</summary>
     public void Reset()
@@ -58,12 +66,21 @@ internal sealed class ArqSender(StreamSender stream, int window, int largestPayl
     public void Acknowledge(int nextSequence, ulong received, long sentBy)
     {
         long end = _oldest + ((nextSequence - _oldest) & ((2 * window) - 1));
-        if (end > _next)
-            return;
-        for (long sequence = _oldest; sequence < _next; sequence++)
+        Span<byte> map = stackalloc byte[8];
+        BinaryPrimitives.WriteUInt64BigEndian(map, received);
+        if (end <= _next)
+            Acknowledge(end - 64, map, sentBy);
+    }
+
+    /// <param name="start">All blocks before this one have arrived.</param>
+    /// <param name="map">A bit for each block from there on, first highest. None beyond it has arrived.</param>
+    /// <param name="sentBy">Blocks sent up to this time had reached the receiver, if ever, when it reported.</param>
+    public void Acknowledge(long start, ReadOnlySpan<byte> map, long sentBy)
+    {
+        for (long sequence = _oldest; sequence < _next && start <= _next; sequence++)
         {
-            ArqBlock block = At(sequence);
-            bool arrived = sequence < end && ((received >> (int)(end - 1 - sequence)) & 1) != 0;
+            (ArqBlock block, long place) = (At(sequence), sequence - start);
+            bool arrived = place < 0 || (place < 8 * map.Length && (map[(int)place >> 3] & (0x80 >> ((int)place & 7))) != 0);
             if (block.State == ArqState.Held && (arrived || block.SentAt <= sentBy))
             {
                 listener?.OnOutcome(block.Format, arrived);
@@ -79,7 +96,7 @@ internal sealed class ArqSender(StreamSender stream, int window, int largestPayl
             stream.Confirm(At(_oldest));
     }
 
-    private ArqBlock At(long sequence) => _blocks[sequence % window];
+    private ArqBlock At(long sequence) => _blocks[sequence & (window - 1)];
 
     private ArqBlock? Find(ArqState state, long sentBy = long.MaxValue)
     {

@@ -3,9 +3,9 @@ namespace SdrStack.Mac.Arq;
 /// <summary>Cuts a byte stream into the payloads of blocks, and keeps each byte until it is acknowledged. It outlives connections.</summary>
 internal sealed class StreamSender(IByteSource source, int tag)
 {
-    private const int Kept = 8192, LongestPdu = 1500;
+    private const int LongestPdu = 1500;
 
-    private readonly byte[] _kept = new byte[Kept];
+    private byte[] _kept = new byte[8192];
     private long _fetched, _next;
     private int _pduLength;
     private bool _endSent;
@@ -19,6 +19,9 @@ internal sealed class StreamSender(IByteSource source, int tag)
     public long Waiting => _fetched - _next + source.Available;
 
     public bool HasMore => (source.IsComplete && !_endSent) || Waiting > 0;
+
+    /// <summary>Makes room for so many unacknowledged bytes, before any is sent.</summary>
+    public void Reserve(int bytes) => _kept = bytes > _kept.Length ? new byte[bytes] : _kept;
 
     /// <summary>Goes back to the first byte that was not acknowledged, for a new connection.</summary>
     public void Rewind() => (_next, _pduLength, _endSent) = (Counters.Bytes, 0, IsFinished);
@@ -40,10 +43,15 @@ internal sealed class StreamSender(IByteSource source, int tag)
         int old = (int)Math.Min(count, _fetched - _next);
         payload = payload[header..];
         source.Read(payload[old..]);
-        for (int k = 0; k < count; k++)
+        for (int done = 0; done < count;)
         {
-            ref byte kept = ref _kept[(_next + k) % Kept];
-            kept = payload[k] = k < old ? kept : payload[k];
+            Span<byte> kept = _kept.AsSpan((int)((_next + done) % _kept.Length));
+            Span<byte> part = payload.Slice(done, Math.Min(kept.Length, (done < old ? old : count) - done));
+            if (done < old)
+                kept[..part.Length].CopyTo(part);
+            else
+                part.CopyTo(kept);
+            done += part.Length;
         }
 
         block.EndOffset = _next += count;

@@ -1,5 +1,7 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using SdrStack.Air.Coding;
 
 namespace SdrStack.PhyRx.Coding;
 
@@ -12,6 +14,8 @@ internal static class SoftBits
     public const short Limit = 255;
 
     private static readonly float[] Doubt = [.. Enumerable.Range(0, Limit + 1).Select(size => 1 / (1 + MathF.Exp((float)size / PerNat)))];
+
+    private static readonly float[] Support = [.. Enumerable.Range(-Limit, (2 * Limit) + 1).Select(size => MathF.Log(2 / (1 + MathF.Exp((float)-size / PerNat))))];
 
     /// <summary>The share of hard decisions that these soft bits expect to be wrong.</summary>
     public static float ErrorRate(ReadOnlySpan<short> soft)
@@ -39,6 +43,36 @@ internal static class SoftBits
     }
 
     public static short Round(float value) => Round(value, -Limit, Limit);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector<short> Round(Vector<float> first, Vector<float> second) => Vector.Narrow(Round(first, new(-Limit), new(Limit)), Round(second, new(-Limit), new(Limit)));
+
+    /// <summary>Undoes rate matching, adding up whatever was sent more than once.</summary>
+    /// <param name="matching">The circular buffer.</param>
+    /// <param name="soft">What was sent.</param>
+    /// <param name="version">The redundancy version.</param>
+    /// <param name="coded">Receives the sums.</param>
+    /// <param name="fresh">False adds to earlier transmissions.</param>
+    public static void Collect(RateMatching matching, ReadOnlySpan<short> soft, int version, Span<short> coded, bool fresh)
+    {
+        if (fresh)
+            coded.Clear();
+        for (int done = 0, most = ((short.MaxValue / Limit) - 1) * matching.Length; done < soft.Length; done += most)
+        {
+            matching.Collect(soft[done..Math.Min(soft.Length, done + most)], version, coded);
+            if (!fresh || soft.Length > matching.Length)
+                TensorPrimitives.Clamp(coded, (short)-Limit, Limit, coded);
+        }
+    }
+
+    /// <summary>The log-likelihood of some hard bits over that of random ones, in nats.</summary>
+    public static float Evidence(ReadOnlySpan<short> soft, ReadOnlySpan<byte> bits)
+    {
+        float sum = 0;
+        for (int k = 0; k < soft.Length; k++)
+            sum += Support[Limit + (soft[k] * (1 - (2 * bits[k])))];
+        return sum;
+    }
 
     /// <summary>Multiplies in place, and limits the results to <see cref="Limit"/>.</summary>
     public static void Rescale(Span<short> soft, float gain)

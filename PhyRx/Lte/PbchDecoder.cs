@@ -1,5 +1,6 @@
 using SdrStack.Air.Coding;
 using SdrStack.Air.Lte;
+using SdrStack.PhyRx.Coding;
 
 namespace SdrStack.PhyRx.Lte;
 
@@ -19,12 +20,13 @@ internal enum PortStrategy
 /// <summary>Reads the MIB and the number of ports. A frame is tried alone, and then with those before it that carry the same MIB.</summary>
 internal sealed class PbchDecoder
 {
-    private readonly ChannelDecoding _decoding = new();
+    private readonly ControlDecoder _decoding = new();
     private readonly int[] _elements, _guesses;
     private readonly short[][][] _recent;
     private readonly short[] _whole;
-    private readonly byte[] _scrambling, _bits = new byte[Mib.Bits];
+    private readonly byte[] _bits = new byte[Mib.Bits];
     private readonly MaskSet _masks;
+    private readonly int _pci;
     private int _frames;
 
     /// <param name="cell">The cell, as wide as the grid is.</param>
@@ -34,8 +36,7 @@ internal sealed class PbchDecoder
     {
         (_elements, _masks, _guesses) = (Mib.Elements(cell), masks, guesses);
         _recent = [.. guesses.Select(_ => Enumerable.Range(0, Mib.Frames).Select(_ => new short[2 * _elements.Length]).ToArray())];
-        (_whole, _scrambling) = (new short[Mib.Frames * 2 * _elements.Length], new byte[Mib.Frames * 2 * _elements.Length]);
-        Gold.Fill(cell.Pci, _scrambling);
+        (_whole, _pci) = (new short[Mib.Frames * 2 * _elements.Length], cell.Pci);
     }
 
     public PortStrategy Strategy { get; init; }
@@ -88,7 +89,7 @@ internal sealed class PbchDecoder
         Array.Clear(_whole);
         for (int age = 0; age < frames; age++)
             _recent[guess][(_frames - 1 - age) % Mib.Frames].CopyTo(_whole, (place - age) * 2 * _elements.Length);
-        ChannelDecoding.Descramble(_whole, _scrambling);
-        return _decoding.DecodeControl(_whole, _bits, thorough: true);
+        Gold.Descramble(_pci, _whole);
+        return _decoding.Decode(_whole, _bits, thorough: true);
     }
 }

@@ -86,7 +86,7 @@ internal sealed class ResourceGrid
 
         for (int n = 0; ports > 1 && n + 1 < elements.Length; n += 2)
         {
-            (int a, int b, (int one, int other)) = (elements[n], elements[n + 1], Constellation.PortPair(ports, n / 2));
+            (int a, int b, (int one, int other)) = (elements[n], elements[n + 1], LteCell.PortPair(ports, n / 2));
             (Iq x0, Iq x1, float weight0, float weight1) = (default, default, 0, 0);
             foreach (Antenna antenna in _antennas)
             {
@@ -105,7 +105,7 @@ internal sealed class ResourceGrid
     // The matched value is the symbol times the weight, plus noise. Each later bit is the distance from a fold of the one before.
     private static void Demap(Iq matched, float weight, Span<short> soft)
     {
-        float unit = Constellation.Unit(soft.Length), fold = unit * weight * (1 << (soft.Length / 2));
+        float unit = Air.Modulation.Qam.Unit(soft.Length), fold = unit * weight * (1 << (soft.Length / 2));
         (float i, float q) = matched;
         for (int k = 0; k < soft.Length; k += 2)
         {

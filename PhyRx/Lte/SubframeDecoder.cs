@@ -1,5 +1,6 @@
 using SdrStack.Air.Coding;
 using SdrStack.Air.Lte;
+using SdrStack.PhyRx.Coding;
 
 namespace SdrStack.PhyRx.Lte;
 
@@ -8,10 +9,11 @@ namespace SdrStack.PhyRx.Lte;
 /// <param name="iterations">The most whole iterations of the turbo decoder.</param>
 internal sealed class SubframeDecoder(LteCell cell, int iterations = 8)
 {
-    private readonly ChannelDecoding _decoding = new() { Iterations = iterations };
+    private readonly ControlDecoder _decoding = new();
+    private readonly TransportDecoder _shared = new(TransportSizes.LargestBits / 8, false) { Iterations = iterations };
     private readonly int[] _pcfich = ControlRegion.Pcfich(cell), _elements = new int[cell.Symbols * cell.Subcarriers];
     private readonly short[] _control = new short[8 * cell.Subcarriers], _soft = new short[6 * cell.Symbols * cell.Subcarriers];
-    private readonly byte[] _scrambling = new byte[6 * cell.Symbols * cell.Subcarriers], _octets = new byte[ChannelDecoding.LargestTransportBits / 8];
+    private readonly byte[] _octets = new byte[TransportSizes.LargestBits / 8];
     private readonly ControlRegions _regions = new(cell);
 
     /// <summary>Assignments whose check held but which made no sense, or whose transport block failed its own.</summary>
@@ -40,7 +42,7 @@ internal sealed class SubframeDecoder(LteCell cell, int iterations = 8)
     public bool FindDci(ResourceGrid grid, int subframe, int rnti, Span<byte> message)
     {
         ControlRegion region = _regions.Of(subframe, ReadCfi(grid, subframe), cell.Tdd?.PhichFactor(subframe) ?? 1);
-        Read(grid, region.Pdcch, 2, Gold.PdcchSeed(cell, subframe), _control);
+        Read(grid, region.Pdcch, 2, Seeds.Pdcch(cell, subframe), _control);
         foreach ((int First, int Length) place in region.Candidates(subframe, rnti, stackalloc (int, int)[16]))
         {
             if (Holds(place, rnti, message))
@@ -51,11 +53,11 @@ internal sealed class SubframeDecoder(LteCell cell, int iterations = 8)
     }
 
     private bool Holds((int First, int Length) place, int rnti, Span<byte> message) =>
-        _decoding.DecodeControl(_control.AsSpan(2 * ControlRegion.CceElements * place.First, 2 * ControlRegion.CceElements * place.Length), message, thorough: false) == rnti;
+        _decoding.Decode(_control.AsSpan(2 * ControlRegion.CceElements * place.First, 2 * ControlRegion.CceElements * place.Length), message, thorough: false) == rnti;
 
     private int ReadCfi(ResourceGrid grid, int subframe)
     {
-        ReadOnlySpan<short> soft = Read(grid, _pcfich, 2, Gold.PcfichSeed(cell, subframe), _soft);
+        ReadOnlySpan<short> soft = Read(grid, _pcfich, 2, Seeds.Pcfich(cell, subframe), _soft);
         (int best, int most) = (1, int.MinValue);
         for (int cfi = 1; cfi <= 3; cfi++)
         {
@@ -70,7 +72,7 @@ internal sealed class SubframeDecoder(LteCell cell, int iterations = 8)
 
     private Assignment? Search(ResourceGrid grid, ControlRegion region, int subframe, int rnti)
     {
-        Read(grid, region.Pdcch, 2, Gold.PdcchSeed(cell, subframe), _control);
+        Read(grid, region.Pdcch, 2, Seeds.Pdcch(cell, subframe), _control);
         bool broadcast = rnti >= 0xFFFE;
         Span<(int First, int Length)> places = stackalloc (int, int)[16];
         Span<byte> bits = stackalloc byte[64], packed = stackalloc byte[8];
@@ -99,10 +101,10 @@ internal sealed class SubframeDecoder(LteCell cell, int iterations = 8)
     /// <returns>The transport block of a known assignment, valid until the next call; empty if it failed.</returns>
     public ReadOnlySpan<byte> DecodeShared(ResourceGrid grid, Assignment assignment, int subframe, int firstSymbol, int rnti, HarqBuffer? earlier = null)
     {
-        ReadOnlySpan<short> soft = Read(grid, assignment.Blocks.Elements(cell, subframe, firstSymbol, _elements), assignment.BitsPerSymbol, Gold.PdschSeed(cell, subframe, rnti), _soft);
+        ReadOnlySpan<short> soft = Read(grid, assignment.Blocks.Elements(cell, subframe, firstSymbol, _elements), assignment.BitsPerSymbol, Seeds.Pdsch(cell, subframe, rnti), _soft);
         for (int version = assignment.Version ?? 0; version <= (assignment.Version ?? 3); version++)
         {
-            if (_decoding.DecodeShared(soft, version, assignment.BitsPerSymbol * Math.Min(2, cell.Ports), _octets.AsSpan(0, assignment.TransportBits / 8), earlier))
+            if (_shared.Decode(soft, version, assignment.BitsPerSymbol * Math.Min(2, cell.Ports), _octets.AsSpan(0, assignment.TransportBits / 8), earlier))
                 return _octets.AsSpan(0, assignment.TransportBits / 8);
         }
 
@@ -113,8 +115,7 @@ internal sealed class SubframeDecoder(LteCell cell, int iterations = 8)
     {
         Span<short> soft = room.AsSpan(0, bitsPerSymbol * elements.Length);
         grid.Demap(elements, cell.Ports, bitsPerSymbol, soft);
-        Gold.Fill(seed, _scrambling.AsSpan(0, soft.Length));
-        ChannelDecoding.Descramble(soft, _scrambling);
+        Gold.Descramble(seed, soft);
         return soft;
     }
 }

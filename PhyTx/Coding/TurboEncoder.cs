@@ -1,36 +1,67 @@
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using SdrStack.Air.Coding;
+
 namespace SdrStack.PhyTx.Coding;
 
-/// <summary>The rate-1/3 turbo code of two 8-state encoders with feedback 1 + D² + D³ and parity 1 + D + D³.</summary>
+/// <summary>The turbo code of two 8-state encoders with feedback 1 + D² + D³. The first parity is 1 + D + D³, and the second, if any, 1 + D + D² + D³.</summary>
 internal static class TurboEncoder
 {
-    /// <summary>The coded bits that end both trellises.</summary>
+    /// <summary>The coded bits that end both trellises, with one parity.</summary>
     public const int TailBits = 12;
 
-    /// <summary>Each input bit is followed by its two parities; then come each encoder's three tail bits, each with its parity.</summary>
-    public static void Encode(ReadOnlySpan<byte> input, ReadOnlySpan<int> interleaver, Span<byte> coded)
+    /// <summary>Each input bit is followed by the first encoder's parities and the second's. Then come each encoder's three tail bits, each with its parities.</summary>
+    public static void Encode(ReadOnlySpan<byte> input, ReadOnlySpan<int> interleaver, Span<byte> coded, int parities = 1)
     {
+        int step = 1 + (2 * parities), tail = 3 * (1 + parities);
+        Span<byte> bits = stackalloc byte[Room(input.Length)], parity = stackalloc byte[bits.Length];
         for (int encoder = 0; encoder < 2; encoder++)
         {
-            int state = 0;
             for (int k = 0; k < input.Length; k++)
+                (coded[step * k], bits[k]) = (input[k], input[encoder == 0 ? k : interleaver[k]]);
+            for (int output = 0; output < parities; output++)
             {
-                coded[3 * k] = input[k];
-                coded[(3 * k) + 1 + encoder] = Step(ref state, input[encoder == 0 ? k : interleaver[k]]);
-            }
-
-            for (int at = (3 * input.Length) + (6 * encoder), end = at + 6; at < end; at += 2)
-            {
-                coded[at] = (byte)((state ^ (state >> 1)) & 1);
-                coded[at + 1] = Step(ref state, coded[at]);
+                int state = Parity(bits, input.Length, parity, output == 1);
+                for (int k = 0; k < input.Length; k++)
+                    coded[(step * k) + 1 + (encoder * parities) + output] = parity[k];
+                Tail(state, coded.Slice((step * input.Length) + (encoder * tail), tail));
             }
         }
     }
 
-    // The newest bit of the register is the state's highest.
-    private static byte Step(ref int state, int bit)
+    /// <summary>The bytes that <see cref="Parity"/> reads and writes for so many bits.</summary>
+    public static int Room(int count) => (count + 63) & -64;
+
+    /// <summary>Runs one encoder on 64 bits at a time. Its feedback divides 1 + D⁷, so dividing by it is a running sum of every seventh bit.</summary>
+    /// <returns>The last state, whose highest bit is the newest.</returns>
+    public static int Parity(ReadOnlySpan<byte> bits, int count, Span<byte> parity, bool second = false)
     {
-        int fed = (bit ^ state ^ (state >> 1)) & 1, parity = (fed ^ state ^ (state >> 2)) & 1;
-        state = (fed << 2) | (state >> 1);
-        return (byte)parity;
+        ReadOnlySpan<Vector128<byte>> from = MemoryMarshal.Cast<byte, Vector128<byte>>(bits[..Room(count)]);
+        Span<Vector128<byte>> to = MemoryMarshal.Cast<byte, Vector128<byte>>(parity[..Room(count)]);
+        ulong input = 0, fed = 0, earlier = 0;
+        for (int n = 0; n < from.Length; n += 4)
+        {
+            ulong x = Bits.Gather(from[n]) | (Bits.Gather(from[n + 1]) << 16) | (Bits.Gather(from[n + 2]) << 32) | (Bits.Gather(from[n + 3]) << 48);
+            (earlier, fed, input) = (fed, x ^ (x << 2) ^ (x << 3) ^ (x << 4) ^ (input >> 62) ^ (input >> 61) ^ (input >> 60) ^ (fed >> 57), x);
+            fed ^= fed << 7;
+            fed ^= fed << 14;
+            fed ^= fed << 28;
+            fed ^= fed << 56;
+            ulong word = fed ^ (fed << 1) ^ (fed << 3) ^ (earlier >> 63) ^ (earlier >> 61) ^ (second ? (fed << 2) ^ (earlier >> 62) : 0);
+            (to[n], to[n + 1], to[n + 2], to[n + 3]) = (Bits.Spread(word), Bits.Spread(word >> 16), Bits.Spread(word >> 32), Bits.Spread(word >> 48));
+        }
+
+        return (int)(new UInt128(fed, earlier) >> (62 + ((count - 1) & 63)) & 7);
+    }
+
+    /// <summary>The three steps from a state to state 0, each with one parity or two.</summary>
+    public static void Tail(int state, Span<byte> coded)
+    {
+        for (int at = 0, step = coded.Length / 3; at < coded.Length; at += step, state >>= 1)
+        {
+            (coded[at], coded[at + 1]) = ((byte)((state ^ (state >> 1)) & 1), (byte)((state ^ (state >> 2)) & 1));
+            if (step == 3)
+                coded[at + 2] = (byte)(coded[at] ^ (state >> 2));
+        }
     }
 }

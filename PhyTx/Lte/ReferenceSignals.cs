@@ -1,3 +1,4 @@
+using SdrStack.Air.Coding;
 using SdrStack.Air.Lte;
 using SdrStack.Radio;
 
@@ -17,7 +18,7 @@ internal sealed class ReferenceSignals(LteCell cell)
         if ((cell.FirstReference(0, symbol) ?? cell.FirstReference(2, symbol)) is null)
             return [];
         byte[] bits = new byte[4 * WidestBlocks];
-        Gold.Fill(Gold.ReferenceSeed(cell, subframe, symbol), bits);
+        Gold.Fill(Seeds.Reference(cell, subframe, symbol), bits);
         return [.. Enumerable.Range(WidestBlocks - cell.ResourceBlocks, 2 * cell.ResourceBlocks).Select(m => new Iq(1 - (2 * bits[2 * m]), 1 - (2 * bits[(2 * m) + 1])) * MathF.Sqrt(0.5f))];
     }
 }

@@ -1,5 +1,7 @@
 using SdrStack.Air.Coding;
 using SdrStack.Air.Lte;
+using SdrStack.PhyTx.Coding;
+using SdrStack.PhyTx.Modulation;
 using SdrStack.Radio;
 using SdrStack.Radio.Dsp;
 
@@ -18,6 +20,7 @@ internal sealed class SubframeBuilder(LteCell cell)
     private readonly ReferenceSignals _references = new(cell);
     private readonly ControlRegions _regions = new(cell);
     private readonly Fft _fft = new(cell.FftSize);
+    private readonly TransportEncoder _encoder = new(TransportSizes.LargestBits / 8, false);
     private int _subframe;
 
     /// <summary>Null in an uplink subframe.</summary>
@@ -43,7 +46,7 @@ internal sealed class SubframeBuilder(LteCell cell)
         for (int n = 0; Region is not null && n < 2 * _pcfich.Length; n++)
             _bits[n] = (byte)ControlRegion.PcfichBit(cfi, n);
         if (Region is not null)
-            Map(_pcfich, 2, Gold.PcfichSeed(cell, subframe), 0);
+            Map(_pcfich, 2, Seeds.Pcfich(cell, subframe), 0);
     }
 
     /// <summary>Adds a frame's part of the MIB to subframe 0.</summary>
@@ -52,7 +55,7 @@ internal sealed class SubframeBuilder(LteCell cell)
         Span<byte> message = stackalloc byte[Mib.Bits];
         int length = 2 * _pbch.Length;
         Bits.WriteHighFirst((ulong)Mib.Of(cell, frame).Word, message);
-        ChannelCoding.EncodeControl(message, masks.For(cell.Ports), _bits.AsSpan(0, Mib.Frames * length));
+        ControlEncoder.Encode(message, masks.For(cell.Ports), _bits.AsSpan(0, Mib.Frames * length));
         _bits.AsSpan(frame % Mib.Frames * length, length).CopyTo(_bits);
         Map(_pbch, 2, cell.Pci, frame % Mib.Frames * length);
     }
@@ -62,15 +65,15 @@ internal sealed class SubframeBuilder(LteCell cell)
     /// <param name="place">Its first CCE, and how many.</param>
     public void AddPdcch(ReadOnlySpan<byte> dci, int rnti, (int First, int Length) place)
     {
-        ChannelCoding.EncodeControl(dci, (ulong)rnti, _bits.AsSpan(0, 2 * ControlRegion.CceElements * place.Length));
-        Map(Region!.Pdcch.AsSpan(ControlRegion.CceElements * place.First, ControlRegion.CceElements * place.Length), 2, Gold.PdcchSeed(cell, _subframe), 2 * ControlRegion.CceElements * place.First);
+        ControlEncoder.Encode(dci, (ulong)rnti, _bits.AsSpan(0, 2 * ControlRegion.CceElements * place.Length));
+        Map(Region!.Pdcch.AsSpan(ControlRegion.CceElements * place.First, ControlRegion.CceElements * place.Length), 2, Seeds.Pdcch(cell, _subframe), 2 * ControlRegion.CceElements * place.First);
     }
 
     public void AddPdsch(Assignment assignment, int rnti, ReadOnlySpan<byte> octets)
     {
         ReadOnlySpan<int> elements = assignment.Blocks.Elements(cell, _subframe, Region!.Symbols, _elements);
-        ChannelCoding.EncodeShared(octets, assignment.Version ?? 0, assignment.BitsPerSymbol * Math.Min(2, cell.Ports), _bits.AsSpan(0, assignment.BitsPerSymbol * elements.Length));
-        Map(elements, assignment.BitsPerSymbol, Gold.PdschSeed(cell, _subframe, rnti), 0);
+        _encoder.Encode(octets, assignment.Version ?? 0, assignment.BitsPerSymbol * Math.Min(2, cell.Ports), _bits.AsSpan(0, assignment.BitsPerSymbol * elements.Length));
+        Map(elements, assignment.BitsPerSymbol, Seeds.Pdsch(cell, _subframe, rnti), 0);
     }
 
     /// <summary>Writes one port's samples of the whole subframe.</summary>
@@ -93,13 +96,11 @@ internal sealed class SubframeBuilder(LteCell cell)
         Signal.Scale(samples[..cell.SubframeSamples], Amplitude / MathF.Sqrt(cell.Subcarriers));
     }
 
-    // I takes the even bits and Q the odd. The first is the sign, and each later one folds the rest.
     private static Iq Symbol(ReadOnlySpan<byte> bits)
     {
         Iq value = default;
-        for (int k = bits.Length - 2, level = 1; k >= 0; k -= 2, level *= 2)
-            value = new((1 - (2 * bits[k])) * (level - value.I), (1 - (2 * bits[k + 1])) * (level - value.Q));
-        return value * Constellation.Unit(bits.Length);
+        QamMapper.Map(bits, bits.Length, new(ref value));
+        return value;
     }
 
     private void AddSignals(Span<Iq> row, int port, int symbol)
@@ -127,7 +128,7 @@ internal sealed class SubframeBuilder(LteCell cell)
         for (int n = 0; cell.Ports > 1 && n + 1 < elements.Length; n += 2)
         {
             Iq x0 = Symbol(bits.Slice(n * bitsPerSymbol, bitsPerSymbol)) * MathF.Sqrt(0.5f), x1 = Symbol(bits.Slice((n + 1) * bitsPerSymbol, bitsPerSymbol)) * MathF.Sqrt(0.5f);
-            (int first, int second) = Constellation.PortPair(cell.Ports, n / 2);
+            (int first, int second) = LteCell.PortPair(cell.Ports, n / 2);
             (_grids[first][elements[n]], _grids[first][elements[n + 1]], _grids[second][elements[n]], _grids[second][elements[n + 1]]) = (x0, x1, x1.Conjugate * -1, x0.Conjugate);
         }
     }

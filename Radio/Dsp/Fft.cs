@@ -1,78 +1,163 @@
-using System.Numerics;
+using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using SdrStack.Radio.Simd;
 
 namespace SdrStack.Radio.Dsp;
 
-/// <summary>A single-precision FFT for powers of two: radix 2, decimation in frequency, with no scaling.</summary>
+/// <summary>
+/// A single-precision FFT with no scaling, for any product of 2, 3 and 5; fast for multiples of 64. The samples are read
+/// as a table of eight columns, which a <see cref="ColumnFft"/> transforms. One more pass turns the table over and
+/// transforms the rows.
+/// </summary>
 internal sealed class Fft
 {
-    // The twiddles of the stage with half-length h start at index h, as (cos, cos) and (−sin, sin).
-    private readonly Iq[] _cosines, _sines;
-    private readonly Iq[] _work;
-    private readonly int[] _reversed;
+    private const int Columns = ColumnFft.Columns, Row = 2 * Columns;
+
+    private static readonly ConcurrentDictionary<int, (ColumnFft Columns, Aligned<Iq> Twiddles)> Plans = [];
+
+    private readonly ColumnFft _columns;
+
+    // For each eight bins of the columns and each column from the second on, eight (cos, cos) and then eight (−sin, sin).
+    private readonly Aligned<Iq> _twiddles;
+    private readonly Aligned<Iq> _work;
     private readonly VectorWidth _width;
 
     public Fft(int size, VectorWidth width = VectorWidth.Best)
     {
-        if (size < 4 || !BitOperations.IsPow2(size))
-            throw new ArgumentOutOfRangeException(nameof(size), size, "The size is a power of two, from 4.");
-        (_cosines, _sines, _work, _reversed, _width) = (new Iq[size], new Iq[size], new Iq[size], new int[size], width);
-        for (int i = 1; i < size; i++)
-        {
-            int half = 1 << BitOperations.Log2((uint)i);
-            Iq twiddle = Iq.FromTurns(-(i - half) / (2.0 * half));
-            (_cosines[i], _sines[i]) = (new(twiddle.I, twiddle.I), new(-twiddle.Q, twiddle.Q));
-            _reversed[i] = (_reversed[i >> 1] >> 1) | ((i & 1) * size / 2);
-        }
+        (Size, _width, (_columns, _twiddles)) = (size, width, Plans.GetOrAdd(size, Plan));
+        _work = new(Columns * _columns.RowOf.Length);
     }
 
-    public int Size => _work.Length;
+    public int Size { get; }
 
-    /// <summary>spectrum[k] = Σ input[n]·exp(−j2πnk/Size). A short input is padded with zeros.</summary>
-    public void Forward(ReadOnlySpan<Iq> input, Span<Iq> spectrum)
+    /// <summary>spectrum[k] = Σ input[n]·exp(−j2πnk/Size). A short input is padded with zeros. May work in place.</summary>
+    public void Forward(ReadOnlySpan<Iq> input, Span<Iq> spectrum) => Transform(input, spectrum, false);
+
+    /// <summary>samples[n] = Σ spectrum[k]·exp(j2πnk/Size), likewise.</summary>
+    public void Inverse(ReadOnlySpan<Iq> spectrum, Span<Iq> samples) => Transform(spectrum, samples, true);
+
+    private static (ColumnFft, Aligned<Iq>) Plan(int size)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(spectrum.Length, Size);
-        input.CopyTo(_work);
-        _work.AsSpan(input.Length).Clear();
-        for (int half = Size / 2; half >= 4; half /= 2)
-            (half >= 8 ? _width : VectorWidth.Bits128).Run(new Stage(this, half));
-
-        // The last two stages need no multiplication, and put the bins in order.
-        int quarter = Size / 4;
-        Span<Iq> first = spectrum[..quarter], second = spectrum[quarter..], third = spectrum[(2 * quarter)..], fourth = spectrum[(3 * quarter)..];
-        Iq[] work = _work;
-        for (int k = 0; k < first.Length; k++)
+        if (size % (Columns * Columns) != 0)
+            return (new(size), default);
+        Aligned<Iq> twiddles = new(size / Columns * 2 * (Columns - 1));
+        for (int n = 0; n < twiddles.Span.Length / 2; n++)
         {
-            ReadOnlySpan<Iq> x = work.AsSpan(_reversed[k], 4);
-            float sumI = x[0].I + x[2].I, sumQ = x[0].Q + x[2].Q, oddSumI = x[1].I + x[3].I, oddSumQ = x[1].Q + x[3].Q;
-            float lessI = x[0].I - x[2].I, lessQ = x[0].Q - x[2].Q, oddLessI = x[1].I - x[3].I, oddLessQ = x[1].Q - x[3].Q;
-            first[k] = new(sumI + oddSumI, sumQ + oddSumQ);
-            second[k] = new(lessI + oddLessQ, lessQ - oddLessI);
-            third[k] = new(sumI - oddSumI, sumQ - oddSumQ);
-            fourth[k] = new(lessI - oddLessQ, lessQ + oddLessI);
+            (int group, int column) = Math.DivRem(n / Columns, Columns - 1);
+            Iq w = Iq.FromTurns(-(column + 1.0) * ((Columns * group) + (n % Columns)) / size);
+            (twiddles.Span[(2 * n) - (n % Columns)], twiddles.Span[(2 * n) - (n % Columns) + Columns]) = (new(w.I, w.I), new(-w.Q, w.Q));
         }
+
+        return (new(size / Columns), twiddles);
     }
 
-    private readonly struct Stage(Fft fft, int half) : IKernel
+    // The inverse is the forward transform with I and Q exchanged before and after.
+    private void Transform(ReadOnlySpan<Iq> input, Span<Iq> output, bool inverse)
     {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(output.Length, Size);
+        Span<Iq> work = _work.Span;
+        if (work.Length != Size)
+        {
+            for (int n = 0; n < Size; n++)
+                work[Columns * n] = n < input.Length ? input[n] : default;
+            _columns.Forward(work, work, _width);
+            for (int k = 0; k < Size; k++)
+                output[k] = work[Columns * _columns.RowOf[inverse && k > 0 ? Size - k : k]];
+            return;
+        }
+
+        if (input.Length != Size)
+        {
+            input.CopyTo(work);
+            work[input.Length..].Clear();
+            input = work;
+        }
+
+        if (inverse)
+            _width.Run(new Exchange(input, work));
+        _columns.Forward(inverse ? work : input, work, _width);
+        _width.Run(new Rows(this, output, inverse));
+    }
+
+    private readonly ref struct Exchange(ReadOnlySpan<Iq> input, Span<Iq> output) : IKernel
+    {
+        private readonly ReadOnlySpan<Iq> _input = input;
+        private readonly Span<Iq> _output = output;
+
         public void Run<T>()
             where T : struct, IFloats<T>
         {
-            ref float data = ref MemoryMarshal.GetReference(Iq.Floats(fft._work.AsSpan()));
-            ref float cosines = ref Iq.Floats(fft._cosines.AsSpan(half))[0];
-            ref float sines = ref Iq.Floats(fft._sines.AsSpan(half))[0];
-            nint span = 2 * half, end = 2 * fft.Size;
-            for (nint k = 0; k < span; k += T.Count)
+            ref float from = ref MemoryMarshal.GetReference(Iq.Floats(_input)), to = ref MemoryMarshal.GetReference(Iq.Floats(_output));
+            for (nint n = 0, end = 2 * _input.Length; n < end; n += T.Count)
+                T.Load(in from, n).SwapPairs().Store(ref to, n);
+        }
+    }
+
+    private readonly ref struct Rows(Fft fft, Span<Iq> output, bool inverse) : IKernel
+    {
+        private readonly Span<Iq> _output = output;
+
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        public void Run<T>()
+            where T : struct, IFloats<T>
+        {
+            ref float work = ref Unsafe.As<Iq, float>(ref fft._work.First), twiddles = ref Unsafe.As<Iq, float>(ref fft._twiddles.First);
+            ref float to = ref MemoryMarshal.GetReference(Iq.Floats(_output));
+            ref int order = ref MemoryMarshal.GetArrayDataReference(fft._columns.RowOf);
+            T down = T.Broadcast(new Iq(1, -1)), up = T.Broadcast(new Iq(-1, 1)), rootHalf = T.Broadcast(0.70710678f);
+            bool exchange = inverse;
+            for (nint k = 0, s = 2 * fft.Size / Columns; k < s; k += T.Count)
             {
-                T cos = T.Load(in cosines, k), sin = T.Load(in sines, k);
-                for (nint at = k; at < end; at += 2 * span)
-                {
-                    T a = T.Load(in data, at), b = T.Load(in data, at + span), difference = a - b;
-                    (a + b).Store(ref data, at);
-                    T.MultiplyAdd(difference.SwapPairs(), sin, difference * cos).Store(ref data, at + span);
-                }
+                // As many rows as a vector has samples. Each round of zips moves one bit of the row's number into the lane's.
+                ref int rows = ref Unsafe.Add(ref order, k >> 1);
+                T x0 = Part<T>(ref work, ref rows, 0), x1 = Part<T>(ref work, ref rows, 1), x2 = Part<T>(ref work, ref rows, 2), x3 = Part<T>(ref work, ref rows, 3);
+                T x4 = Part<T>(ref work, ref rows, 4), x5 = Part<T>(ref work, ref rows, 5), x6 = Part<T>(ref work, ref rows, 6), x7 = Part<T>(ref work, ref rows, 7);
+                Shuffle(ref x0, ref x1, ref x2, ref x3, ref x4, ref x5, ref x6, ref x7);
+                if (T.Count >= 8)
+                    Shuffle(ref x0, ref x1, ref x2, ref x3, ref x4, ref x5, ref x6, ref x7);
+                if (T.Count >= 16)
+                    Shuffle(ref x0, ref x1, ref x2, ref x3, ref x4, ref x5, ref x6, ref x7);
+
+                ref float w = ref Unsafe.Add(ref twiddles, ((k & -Row) * 2 * (Columns - 1)) + (k & (Row - 1))), b = ref Unsafe.Add(ref to, k);
+                x1 = Turn(x1, ref w, 0);
+                x2 = Turn(x2, ref w, 1);
+                x3 = Turn(x3, ref w, 2);
+                x4 = Turn(x4, ref w, 3);
+                x5 = Turn(x5, ref w, 4);
+                x6 = Turn(x6, ref w, 5);
+                x7 = Turn(x7, ref w, 6);
+                Butterflies<T>.Eight(ref x0, ref x1, ref x2, ref x3, ref x4, ref x5, ref x6, ref x7, down, up, rootHalf);
+                if (exchange)
+                    (x0, x1, x2, x3, x4, x5, x6, x7) = (x0.SwapPairs(), x1.SwapPairs(), x2.SwapPairs(), x3.SwapPairs(), x4.SwapPairs(), x5.SwapPairs(), x6.SwapPairs(), x7.SwapPairs());
+                x0.Store(ref b, 0);
+                x1.Store(ref b, s);
+                x2.Store(ref b, 2 * s);
+                x3.Store(ref b, 3 * s);
+                x4.Store(ref b, 4 * s);
+                x5.Store(ref b, 5 * s);
+                x6.Store(ref b, 6 * s);
+                x7.Store(ref b, 7 * s);
             }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static T Part<T>(ref float work, ref int rows, int n)
+            where T : struct, IFloats<T> => T.Load(in work, ((nint)Unsafe.Add(ref rows, n * T.Count / Row) * Row) + (n * T.Count % Row));
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static T Turn<T>(T x, ref float twiddles, nint column)
+            where T : struct, IFloats<T> => T.MultiplyAdd(x.SwapPairs(), T.Load(in twiddles, (2 * Row * column) + Row), x * T.Load(in twiddles, 2 * Row * column));
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static void Shuffle<T>(ref T x0, ref T x1, ref T x2, ref T x3, ref T x4, ref T x5, ref T x6, ref T x7)
+            where T : struct, IFloats<T>
+        {
+            T.Zip(ref x0, ref x4);
+            T.Zip(ref x1, ref x5);
+            T.Zip(ref x2, ref x6);
+            T.Zip(ref x3, ref x7);
+            (x1, x2, x3, x4, x5, x6) = (x4, x1, x5, x2, x6, x3);
         }
     }
 }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace SdrStack.Radio.Simd;
 
@@ -31,6 +32,14 @@ internal readonly struct Floats128(Vector128<float> lanes) : IFloats<Floats128>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Floats128 MultiplyAdd(Floats128 a, Floats128 b, Floats128 c) =>
         new(Vector128.MultiplyAddEstimate(a._lanes, b._lanes, c._lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Zip(ref Floats128 a, ref Floats128 b)
+    {
+        Vector128<double> x = a._lanes.AsDouble(), y = b._lanes.AsDouble();
+        a = new((Sse2.IsSupported ? Sse2.UnpackLow(x, y) : x.WithElement(1, y.ToScalar())).AsSingle());
+        b = new((Sse2.IsSupported ? Sse2.UnpackHigh(x, y) : y.WithElement(0, x.GetElement(1))).AsSingle());
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Store(ref float destination, nint offset) => _lanes.StoreUnsafe(ref destination, (nuint)offset);

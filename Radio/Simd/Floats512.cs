@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace SdrStack.Radio.Simd;
 
@@ -31,6 +32,14 @@ internal readonly struct Floats512(Vector512<float> lanes) : IFloats<Floats512>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Floats512 MultiplyAdd(Floats512 a, Floats512 b, Floats512 c) =>
         new(Vector512.MultiplyAddEstimate(a._lanes, b._lanes, c._lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Zip(ref Floats512 a, ref Floats512 b)
+    {
+        Vector512<double> x = a._lanes.AsDouble(), y = b._lanes.AsDouble();
+        a = new((Avx512F.IsSupported ? Avx512F.PermuteVar8x64x2(x, Vector512.Create(0, 8, 1, 9, 2, 10, 3, 11), y) : Vector512.Create(x[0], y[0], x[1], y[1], x[2], y[2], x[3], y[3])).AsSingle());
+        b = new((Avx512F.IsSupported ? Avx512F.PermuteVar8x64x2(x, Vector512.Create(4, 12, 5, 13, 6, 14, 7, 15), y) : Vector512.Create(x[4], y[4], x[5], y[5], x[6], y[6], x[7], y[7])).AsSingle());
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Store(ref float destination, nint offset) => _lanes.StoreUnsafe(ref destination, (nuint)offset);

@@ -26,6 +26,9 @@ internal interface IFloats<T>
     /// <summary>a·b + c.</summary>
     static abstract T MultiplyAdd(T a, T b, T c);
 
+    /// <summary>Takes samples from a and b in turn, and leaves the first half of them in a and the second in b.</summary>
+    static abstract void Zip(ref T a, ref T b);
+
     /// <summary>Unchecked, as <see cref="Load"/> is.</summary>
     void Store(ref float destination, nint offset);
 

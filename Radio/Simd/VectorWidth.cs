@@ -20,6 +20,13 @@ internal interface IKernel
         where T : struct, IFloats<T>;
 }
 
+/// <summary>The same for a kernel on 16-bit metrics.</summary>
+internal interface IShortKernel
+{
+    void Run<T>()
+        where T : struct, IShorts<T>;
+}
+
 /// <summary>The one place where a width is chosen.</summary>
 internal static class Kernels
 {
@@ -34,5 +41,24 @@ internal static class Kernels
             kernel.Run<Floats256>();
         else
             kernel.Run<Floats128>();
+    }
+
+    /// <summary>How many shorts a vector of this width holds.</summary>
+    public static int Shorts(this VectorWidth width) => width == VectorWidth.Best
+        ? Vector512.IsHardwareAccelerated ? Shorts512.Count : Vector256.IsHardwareAccelerated ? Shorts256.Count : Shorts128.Count
+        : 4 << (int)width;
+
+    /// <param name="lanes">8, 16 or 32.</param>
+    /// <param name="kernel">What to run.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void RunShorts<TKernel>(int lanes, TKernel kernel)
+        where TKernel : IShortKernel, allows ref struct
+    {
+        if (lanes == Shorts512.Count)
+            kernel.Run<Shorts512>();
+        else if (lanes == Shorts256.Count)
+            kernel.Run<Shorts256>();
+        else
+            kernel.Run<Shorts128>();
     }
 }

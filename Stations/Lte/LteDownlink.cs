@@ -107,7 +107,7 @@ internal sealed class LteDownlink : IStation
         Assignment assignment = Assignment.Read(DciFormat.Format1A, packed, Cell, subframe, broadcast)!.Value;
         ControlRegion region = _builder.Region!;
         ReadOnlySpan<(int First, int Length)> places = region.Candidates(subframe, broadcast ? null : rnti, stackalloc (int, int)[16]);
-        if (places.IsEmpty || assignment.TransportBits + LteCodes.Crc24A.Length > HighestCodeRate * assignment.BitsPerSymbol * assignment.Blocks.Elements(Cell, subframe, region.Symbols, _elements).Length)
+        if (places.IsEmpty || assignment.TransportBits + TransportCodes.Crc24A.Length > HighestCodeRate * assignment.BitsPerSymbol * assignment.Blocks.Elements(Cell, subframe, region.Symbols, _elements).Length)
             return false;
         Bits.UnpackHighFirst(packed, dci);
         _builder.AddPdcch(dci[..Assignment.Size(DciFormat.Format1A, Cell)], rnti, places[0]);

@@ -7,6 +7,38 @@ namespace SdrStack.Tests.Engine;
 
 public class ArqTests
 {
+    [Theory]
+    [InlineData(1, 0.0, 3000)]
+    [InlineData(2, 0.3, 3000)]
+    [InlineData(3, 0.5, 40)]
+    public void ALinkSurvivesChangingRoomAndPdusThatAreLostRepeatedOrOvertaken(ulong seed, double loss, int room)
+    {
+        Prng random = new(seed);
+        byte[] data = new byte[100 * room], pdu = new byte[ArqLink.LeastRoom + room];
+        random.Fill(data);
+        ByteQueue[] sinks = [new(), new()], sources = [new(), new()];
+        ArqLink[] ends = [.. sources.Zip(sinks, (source, sink) => new ArqLink(new(source, 1), new(sink), 1000, 32 << (int)seed))];
+        Array.ForEach(sources, source => source.Write(0, data, false));
+        Array.ForEach(sources, source => source.Complete());
+        PriorityQueue<(int To, byte[] Pdu), int> air = new();
+        for (int now = 0; !ends.All(end => end.IsFinished); now++)
+        {
+            Assert.InRange(now, 0, 50_000);
+            int size = ends[now % 2].Waiting(now - 60) == 0 ? 0 : ends[now % 2].Write(pdu.AsSpan(0, ArqLink.LeastRoom + random.Next(random.Next(room))), now, now - 60);
+            for (int copy = random.Next(10) / 9; copy >= 0 && random.NextDouble() >= loss; copy--)
+                air.Enqueue((1 - (now % 2), pdu[..size]), now + random.Next(random.Next(20) == 0 ? 400 : 12));
+            while (air.TryPeek(out var next, out int due) && due <= now)
+                ends[next.To].Read(air.Dequeue().Pdu, now - 30);
+        }
+
+        Assert.All(sinks, sink =>
+        {
+            byte[] received = new byte[sink.Available];
+            sink.Read(received);
+            Assert.Equal(data, received);
+        });
+    }
+
     [Fact]
     public void AnyStreamSurvivesLossesLostAcknowledgementsAndNewConnections()
     {
@@ -75,7 +107,7 @@ public class ArqTests
         ByteQueue sink = new();
         ArqSender sender = new(new(new TestSource(0, long.MaxValue), 0), 64, 48);
         ArqReceiver receiver = new(new(sink), 64, 48);
-        for (int now = 0; now < 10_000; now++)
+        for (int now = 0; now < 50_000; now++)
         {
             ArqBlock block = sender.Next(now, 48, 0);
             receiver.Accept((int)(block.Sequence % 128), block.Payload, block.EndsPdu);

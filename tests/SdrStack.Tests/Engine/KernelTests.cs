@@ -68,11 +68,14 @@ public class KernelTests
     [Theory, MemberData(nameof(Widths))]
     public void FftIsTheDft(string width)
     {
-        foreach (int size in new[] { 4, 8, 16, 32, 256, 512 })
+        foreach (int size in new[] { 1, 4, 8, 12, 16, 32, 64, 128, 192, 256, 300, 320, 512, 1024, 2048 })
         {
             Iq[] input = Samples.Noise(size, 7), spectrum = new Iq[size];
-            new Fft(size, Enum.Parse<VectorWidth>(width)).Forward(input, spectrum);
+            Fft fft = new(size, Enum.Parse<VectorWidth>(width));
+            fft.Forward(input, spectrum);
             Samples.AssertClose(spectrum.Select((_, k) => size * Samples.At(input, (double)k / size)), spectrum, 1e-4);
+            fft.Inverse(spectrum, spectrum);
+            Samples.AssertClose(input.Select(x => new System.Numerics.Complex(x.I, x.Q)), spectrum.Select(x => x * (1f / size)), 1e-5);
         }
     }
 

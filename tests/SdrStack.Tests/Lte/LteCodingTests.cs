@@ -2,9 +2,7 @@ using System.Text.Json.Nodes;
 using SdrStack.Air.Coding;
 using SdrStack.Air.Lte;
 using SdrStack.PhyRx.Coding;
-using SdrStack.PhyRx.Lte;
 using SdrStack.PhyTx.Coding;
-using SdrStack.PhyTx.Lte;
 using SdrStack.Radio;
 using SdrStack.Tests.Gsm;
 using SdrStack.Tests.Support;
@@ -18,7 +16,7 @@ public class LteCodingTests
     public void SequencesAndChecksMatch()
     {
         Assert.All(Cases("gold"), known => Same(known["bits"], bits => Gold.Fill((int)known["cInit"], bits)));
-        Dictionary<string, Crc> checks = new() { ["24A"] = LteCodes.Crc24A, ["24B"] = LteCodes.Crc24B, ["16"] = LteCodes.Crc16, ["8"] = Crc.Plain(8, 7, 4, 3, 1, 0) };
+        Dictionary<string, Crc> checks = new() { ["24A"] = TransportCodes.Crc24A, ["24B"] = TransportCodes.Crc24B, ["16"] = TransportCodes.Crc16, ["8"] = Crc.Plain(8, 7, 4, 3, 1, 0) };
         Assert.All(Cases("crc"), known => Same(known["parity"], bits => Bits.WriteHighFirst(checks[known["type"].ToString()].OfBits(Parse(known["input"])), bits)));
         Assert.All(Cases("segmentation"), known => Assert.Equal(
             new((int)known["c"], (int)known["kPlus"], (int)known["cMinus"], (int)known["kMinus"], (int)known["filler"]), Segmentation.Of((int)known["b"])));
@@ -38,12 +36,12 @@ public class LteCodingTests
     {
         byte[] input = Parse(known["input"]), coded = new byte[3 * Parse(known["d0"]).Length];
         if (code == "turbo")
-            TurboEncoder.Encode(input, TurboInterleaver.Of(input.Length), coded);
+            TurboEncoder.Encode(input, QuadraticInterleaver.Of(input.Length), coded);
         else
-            LteCodes.TailBiting.Encode(input, coded);
+            TransportCodes.TailBiting.Encode(input, coded);
         Assert.All(Enumerable.Range(0, 3), stream => Assert.Equal(Parse(known[$"d{stream}"]), coded.Where((_, n) => n % 3 == stream)));
-        RateMatching matching = code == "turbo" ? RateMatching.Turbo(input.Length) : RateMatching.Convolutional(input.Length);
-        Assert.All(known["rateMatched"].AsArray(), sent => Same(sent["bits"], bits => ChannelCoding.RateMatch(matching, (int?)sent["rv"] ?? 0, coded, bits)));
+        RateMatching matching = code == "turbo" ? RateMatching.Turbo(input.Length, place => place) : RateMatching.Convolutional(input.Length);
+        Assert.All(known["rateMatched"].AsArray(), sent => Same(sent["bits"], bits => matching.Select(coded, (int?)sent["rv"] ?? 0, bits)));
     });
 
     [ReferenceFact]
@@ -51,8 +49,8 @@ public class LteCodingTests
     {
         byte[] octets = Convert.FromHexString((string)known["hex"]), decoded = new byte[octets.Length];
         int unit = (int)known["qm"] * (int)known["nl"];
-        Assert.All(known["rateMatched"].AsArray(), sent => Same(sent["bits"], bits => ChannelCoding.EncodeShared(octets, (int)sent["rv"], unit, bits)));
-        Assert.True(new ChannelDecoding().DecodeShared(BitVectorTests.Soft(Parse(known["rateMatched"][0]["bits"])), 0, unit, decoded));
+        Assert.All(known["rateMatched"].AsArray(), sent => Same(sent["bits"], bits => new TransportEncoder(octets.Length, false).Encode(octets, (int)sent["rv"], unit, bits)));
+        Assert.True(new TransportDecoder(octets.Length, false).Decode(BitVectorTests.Soft(Parse(known["rateMatched"][0]["bits"])), 0, unit, decoded));
         Assert.Equal(octets, decoded);
     });
 
@@ -66,28 +64,9 @@ public class LteCodingTests
             PhichSixths = (string)known["phichNg"] switch { "1/6" => 1, "1/2" => 3, "1" => 6, _ => 12 },
         };
         Same(known["mib"], bits => Bits.WriteHighFirst((ulong)Mib.Of(cell, (int)known["sfn"]).Word, bits));
-        Same(known["rateMatched"], bits => ChannelCoding.EncodeControl(Parse(known["mib"]), MaskSet.Standard.For((int)known["ports"]), bits));
+        Same(known["rateMatched"], bits => ControlEncoder.Encode(Parse(known["mib"]), MaskSet.Standard.For((int)known["ports"]), bits));
         Assert.Equal(Parse(known["scrambled"]).Length, 8 * Mib.Elements(cell).Length);
     });
-
-    /// <summary>A hard decision on each bit alone would get about a fifth of them wrong here.</summary>
-    [Theory, Trait("Category", "Kernel")]
-    [InlineData(40, 0.7)]
-    [InlineData(504, 1.05)]
-    [InlineData(6144, 1.12)]
-    [InlineData(6144, 0.01)]
-    public void TheTurboDecoderCorrectsNoiseInAnyNumberOfWindows(int size, double noise)
-    {
-        Prng random = new(1);
-        byte[] block = [.. Enumerable.Range(0, size).Select(_ => (byte)random.Next(2))], coded = new byte[(3 * size) + 12], decoded = new byte[size];
-        LteCodes.Crc24A.Append(block);
-        TurboEncoder.Encode(block, TurboInterleaver.Of(size), coded);
-        short[] soft = [.. coded.Zip(Samples.Noise(coded.Length, 2, 2 * noise * noise), (bit, sample) => SoftBits.Round((float)(16 * (1 - (2 * bit) + sample.I) / (noise * noise))))];
-        TurboDecoder decoder = new(TurboInterleaver.Of(size));
-        Assert.True(decoder.Decode(soft, LteCodes.Crc24A, 8, decoded));
-        Assert.Equal(block, decoded);
-        Assert.False(decoder.Decode(new short[soft.Length], LteCodes.Crc24A, 8, decoded));
-    }
 
     [Fact]
     public void DistributedBlocksAreAllDifferentAndHopBetweenSlots()
@@ -115,7 +94,7 @@ public class LteCodingTests
                 continue;
             valid++;
             Assert.Equal(UInt128.Zero, (assignment.Blocks.First | assignment.Blocks.Second) >> cell.ResourceBlocks);
-            Assert.InRange(assignment.TransportBits, 16, ChannelDecoding.LargestTransportBits);
+            Assert.InRange(assignment.TransportBits, 16, TransportSizes.LargestBits);
         }
 
         Assert.InRange(valid, 10_000, 25_000);

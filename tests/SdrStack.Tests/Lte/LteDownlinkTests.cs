@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using SdrStack.Air.Lte;
 using SdrStack.Lab.Lte;
+using SdrStack.PhyRx.Coding;
 using SdrStack.PhyRx.Lte;
 using SdrStack.PhyTx.Lte;
 using SdrStack.Radio;
@@ -157,7 +158,7 @@ public class LteDownlinkTests : Sandbox
         new Prng(1).Fill(octets);
         bool[] Passes(int antennas, params int[] versions)
         {
-            (SubframeBuilder builder, ResourceGrid grid, SubframeDecoder decoder, HarqBuffer buffer) = (new(cell), new(cell, antennas), new(cell), new());
+            (SubframeBuilder builder, ResourceGrid grid, SubframeDecoder decoder, HarqBuffer buffer) = (new(cell), new(cell, antennas), new(cell), new(octets.Length));
             return [.. versions.Select(version =>
             {
                 Assignment assignment = new(DciFormat.Format1A, Allocation.Localised(0, 25), 16, 4, 7736, version, null);

@@ -1,7 +1,7 @@
-namespace SdrStack.Air.Lte;
+namespace SdrStack.Air.Coding;
 
 /// <summary>The turbo code's block sizes and quadratic interleavers, TS 36.212 table 5.1.3-3.</summary>
-internal static class TurboInterleaver
+internal static class QuadraticInterleaver
 {
     // K, f1 and f2.
     private static readonly (int Size, int F1, int F2)[] Table =
@@ -29,12 +29,14 @@ internal static class TurboInterleaver
         (5696, 45, 178), (5760, 161, 120), (5824, 89, 182), (5888, 323, 184), (5952, 47, 186), (6016, 23, 94), (6080, 47, 190), (6144, 263, 480),
     ];
 
-    public static IEnumerable<int> Sizes => Table.Select(row => row.Size);
+    private static readonly int[] AllSizes = [.. Table.Select(row => row.Size)];
+
+    public static ReadOnlySpan<int> Sizes => AllSizes;
 
     /// <summary>For each input bit of the second encoder, its place in the block.</summary>
     public static int[] Of(int size)
     {
-        (_, long f1, long f2) = Table.Single(row => row.Size == size);
+        (_, long f1, long f2) = Table[Sizes.BinarySearch(size)];
         return [.. Enumerable.Range(0, size).Select(i => (int)(((f1 * i) + (f2 * i * i)) % size))];
     }
 }

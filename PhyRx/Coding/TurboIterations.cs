@@ -1,0 +1,156 @@
+using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using SdrStack.Air.Coding;
+using SdrStack.Radio.Simd;
+
+namespace SdrStack.PhyRx.Coding;
+
+/// <summary>
+/// Lets a turbo code's two decoders take turns on a block in a <see cref="TurboLayout"/>. Each window starts from the
+/// metrics that its neighbours ended with an iteration before.
+/// </summary>
+/// <param name="longestStream">The largest <see cref="TurboLayout.Stream"/> that it is given.</param>
+internal sealed class TurboIterations(int longestStream)
+{
+    private const int States = 8, MostLanes = 32, Edge = (States + 1) * MostLanes;
+    private const short Impossible = -4000, LargestExtrinsic = 1000;
+
+    private readonly Aligned<short> _input = new(longestStream), _moved = new(longestStream), _opinions = new(longestStream), _kept = new(States * longestStream);
+
+    // Each decoder's metrics at the windows' starts, and at their ends.
+    private readonly Aligned<short> _edges = new(4 * Edge);
+    private readonly byte[] _octets = new byte[(longestStream / 8) + 16];
+
+    /// <summary>Iterates until the decoded bits end in their own check.</summary>
+    /// <param name="layout">How the block lies.</param>
+    /// <param name="soft">Each within <see cref="SoftBits.Limit"/>.</param>
+    /// <param name="check">Tried after each half of an iteration; without one, all iterations are run.</param>
+    /// <param name="iterations">The most whole iterations.</param>
+    /// <param name="octets">The block, first bit highest, until the next call.</param>
+    /// <returns>Whether the check holds.</returns>
+    public bool Decode(TurboLayout layout, ReadOnlySpan<short> soft, Crc? check, int iterations, out ReadOnlySpan<byte> octets)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(layout.Stream, longestStream);
+        octets = _octets.AsSpan((layout.Padding + 7) / 8);
+        soft = soft[..layout.Length];
+        _edges.Span.Clear();
+        for (int half = 0; half < 2 * iterations; half++)
+        {
+            Pin(layout, half & 1, soft);
+            Kernels.RunShorts(layout.Lanes, new Turn(this, layout, soft, half));
+            if (check is not null || half == (2 * iterations) - 1)
+                Kernels.RunShorts(layout.Lanes, new Decision(this, layout));
+            if (check?.HoldsPacked(octets, layout.Size) == true)
+                return true;
+        }
+
+        return false;
+    }
+
+    // The first window starts in state 0. From each state, the tail's three steps to state 0 end the last one.
+    private void Pin(TurboLayout layout, int decoder, ReadOnlySpan<short> soft)
+    {
+        int width = 1 + layout.Parities;
+        ReadOnlySpan<short> tail = soft[(layout.Tails + (3 * width * decoder))..];
+        Span<short> starts = _edges.Span[(2 * decoder * Edge)..], ends = starts[Edge..];
+        for (int state = 0; state < States; state++)
+        {
+            int metric = 0;
+            for (int at = 0, left = state; left != 0; at += width, left >>= 1)
+                metric -= (((left ^ (left >> 1)) & 1) * tail[at]) + (((left ^ (left >> 2)) & 1) * tail[at + 1]) + (width == 3 ? (int.PopCount(left) & 1) * tail[at + 2] : 0);
+            (starts[state * layout.Lanes], ends[(state * layout.Lanes) + layout.Windows - 1]) = (state == 0 ? (short)0 : Impossible, (short)metric);
+        }
+    }
+
+    private readonly ref struct Turn(TurboIterations owner, TurboLayout layout, ReadOnlySpan<short> soft, int half) : IShortKernel
+    {
+        private readonly ReadOnlySpan<short> _soft = soft;
+
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        public void Run<T>()
+            where T : struct, IShorts<T>
+        {
+            ref short systematic = ref MemoryMarshal.GetReference(_soft), input = ref owner._input.First, opinions = ref owner._opinions.First;
+            nint length = layout.Stream;
+            T highest = T.Broadcast(LargestExtrinsic), lowest = T.Broadcast(-LargestExtrinsic);
+            if (half == 0)
+                _soft[..layout.Stream].CopyTo(owner._input.Span);
+
+            // Three quarters of what the last decoder added go to the next, since max-log is too sure of itself.
+            for (nint at = 0; half > 0 && at < length; at += T.Count)
+            {
+                T extrinsic = T.Load(in opinions, at) - T.Load(in input, at);
+                (T.Load(in systematic, at) + T.Max(T.Min(extrinsic - (extrinsic >> 2), highest), lowest)).Store(ref input, at);
+            }
+
+            if ((half & 1) == 0)
+            {
+                Sweep<T>(ref input, ref opinions);
+                return;
+            }
+
+            ref short moved = ref owner._moved.First;
+            int[] sources = layout.Sources;
+            ref short moves = ref MemoryMarshal.GetReference(layout.Moves.AsSpan());
+            bool byRows = layout.Moves is not null;
+            for (int n = 0; byRows && n < sources.Length; n++)
+                T.Load(in input, sources[n]).Permute(T.Load(in moves, n * T.Count)).Store(ref moved, n * T.Count);
+            for (int n = 0; !byRows && n < sources.Length; n++)
+                Unsafe.Add(ref moved, n) = Unsafe.Add(ref input, sources[n]);
+            Sweep<T>(ref moved, ref moved);
+            for (int n = 0; byRows && n < sources.Length; n++)
+                T.Load(in moved, n * T.Count).Permute(T.Load(in moves, length + (n * T.Count))).Store(ref opinions, sources[n]);
+            for (int n = 0; !byRows && n < sources.Length; n++)
+                Unsafe.Add(ref opinions, sources[n]) = Unsafe.Add(ref moved, n);
+        }
+
+        private void Sweep<T>(ref short input, ref short opinions)
+            where T : struct, IShorts<T>
+        {
+            ref short parity = ref Unsafe.Add(ref MemoryMarshal.GetReference(_soft), (1 + ((half & 1) * layout.Parities)) * layout.Stream);
+            Span<short> starts = owner._edges.Span.Slice(2 * (half & 1) * Edge, Edge), ends = owner._edges.Span.Slice((2 * (half & 1) * Edge) + Edge, Edge);
+            nint second = (layout.Parities - 1) * layout.Stream;
+            TurboTrellis<T>.Backward(ref input, ref parity, second, layout.Stream, ref ends[0], ref owner._kept.First);
+            TurboTrellis<T>.Forward(ref input, ref parity, second, layout.Stream, ref starts[0], ref owner._kept.First, ref opinions);
+
+            // Each window's last metrics go to its neighbour. What crosses into another state's vector is pinned over.
+            ends[1..].CopyTo(ends);
+            starts[..^1].CopyTo(starts[1..]);
+        }
+    }
+
+    // A bit of which nothing is known is taken for 1, since a block of zeros would pass its check.
+    private readonly ref struct Decision(TurboIterations owner, TurboLayout layout) : IShortKernel
+    {
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        public void Run<T>()
+            where T : struct, IShorts<T>
+        {
+            const int Word = 16;
+            (int rows, T one) = (layout.Rows, T.Broadcast(1));
+            ref short opinions = ref owner._opinions.First, words = ref owner._moved.First;
+            for (int first = 0; first < rows; first += Word)
+            {
+                T word = default;
+                for (int row = first, end = Math.Min(rows, first + Word); row < end; row++)
+                    word = word + word - ((T.Load(in opinions, row * T.Count) - one) >> 15);
+                word.Store(ref words, first / Word * T.Count);
+            }
+
+            // The padding is lengthened to whole octets.
+            (ulong pending, int count, int done) = (0, -layout.Padding & 7, 0);
+            byte[] octets = owner._octets;
+            for (int window = 0; window < layout.Windows; window++)
+            {
+                for (int left = rows, at = window; left > 0; left -= Word, at += T.Count)
+                {
+                    int bits = Math.Min(left, Word);
+                    (pending, count) = ((pending << bits) | (ushort)Unsafe.Add(ref words, at), count + bits);
+                    BinaryPrimitives.WriteUInt32BigEndian(octets.AsSpan(done), (uint)(pending << (32 - count)));
+                    (done, count) = (done + (count >> 3), count & 7);
+                }
+            }
+        }
+    }
+}

@@ -20,9 +20,9 @@ internal static class Usage
     public static Option<double?> Number(string name, string description, double least, double most) => Parsed<double?>(name, description, "N", text =>
         Quantity.ParseNumber(text) is double value && value >= least && value <= most ? value : throw new BadInputException($"'{text}' is not a number from {least} to {most}"));
 
-    public static Option<long?> Whole(string name, string description, long least, long most) => Parsed<long?>(name, description, "N", text =>
+    public static Option<long?> Whole(string name, string description, long least, long most, string? reason = null) => Parsed<long?>(name, description, "N", text =>
         Quantity.ParseWhole(text) is double value && value >= least && value <= most
-            ? (long)value : throw new BadInputException($"'{text}' is not a whole number from {least} to {most}"));
+            ? (long)value : throw new BadInputException($"'{text}' is not a whole number from {least} to {most}{(reason is null ? "" : $": {reason}")}"));
 
     public static Option<double?> Rate(string description) => Parsed<double?>("--rate", description, "RATE", text => Quantity.ParseHertz(text) switch
     {

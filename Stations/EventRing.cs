@@ -32,6 +32,9 @@ internal sealed class EventRing
 
     public long Dropped { get; private set; }
 
+    /// <summary>What times are multiplied by as they are taken, for a station that counts at another rate than its stream's.</summary>
+    public double TimeScale { get; set; } = 1;
+
     public void Publish(StationEvent happened, ReadOnlySpan<byte> payload = default)
     {
         Entry entry = new(happened, payload.Length);
@@ -45,7 +48,7 @@ internal sealed class EventRing
     {
         Entry entry = default;
         bool taken = _ring.Read(MemoryMarshal.AsBytes(new Span<Entry>(ref entry))) == Unsafe.SizeOf<Entry>();
-        happened = entry.Event;
+        happened = entry.Event with { Time = (long)(entry.Event.Time * TimeScale) };
         payload = payload[.._ring.Read(payload[..entry.Length])];
         return taken;
     }

@@ -16,7 +16,11 @@ internal sealed class GsmAir : IAirInterface
 
     public double LeastRate => 200e3;
 
-    public ICellPlan ReadCell(Section cell, IReadOnlyList<Section?> handsets) => GsmPlan.Read(cell, handsets);
+    public ICellPlan ReadCell(Section cell, IReadOnlyList<Section?> handsets)
+    {
+        var plan = GsmPlan.Read(cell, handsets);
+        return cell.Child("hopping") is Section hopping ? HoppingPlan.Read(cell, hopping, plan) : plan;
+    }
 
     public IReadOnlyList<IFoundCell> Survey(CleanSignal signal, bool briefly) => GsmSurvey.Run(signal, briefly);
 

@@ -25,7 +25,7 @@ internal sealed record GsmFoundCell(CleanSignal Signal, Bsic Bsic, double TunedH
     public CellReport Decode(DecodeHints hints, Action<DecodedBlock> deliver)
     {
         Reader reader = new(this, deliver);
-        foreach (ReadOnlyMemory<Iq> block in Signal.Tune(TunedHz, GsmTiming.SampleRate, GsmPlan.SearchWidth, 0, double.MaxValue))
+        foreach (ReadOnlyMemory<Iq> block in Signal.Tune(TunedHz, GsmTiming.SampleRate, WideStream.CarrierWidth, 0, double.MaxValue))
             reader.Receiver.Process(block.Span);
         return reader.Report();
     }
@@ -115,7 +115,7 @@ internal sealed record GsmFoundCell(CleanSignal Signal, Bsic Bsic, double TunedH
             string?[] lines =
             [
                 $"GSM cell with BSIC {_cell.Bsic.Value}, {Quantity.Hertz(Math.Round(Math.Abs(_offsetHz)))} {(_offsetHz < 0 ? "below" : "above")} the centre"
-                    + (carrier is null ? "" : $": ARFCN {carrier.Value.Arfcn}, receiver {ppm:+0.00;-0.00} ppm") + (snrDb is null ? "" : $", SNR {snrDb:0.0} dB"),
+                    + (carrier is null ? "" : $": ARFCN {carrier.Value.Arfcn}, receiver {(ppm < 0 ? '-' : '+')}{Math.Abs(ppm!.Value):0.00} ppm") + (snrDb is null ? "" : $", SNR {snrDb:0.0} dB"),
                 _identity is (LocationArea area, var cellId) ? $"network {area.Network}, LAC {area.Code}" + (cellId is null ? "" : $", cell {cellId}") : null,
                 $"{_bcch} BCCH blocks{(_bcch > 0 ? $" (System Information {string.Join(", ", _messages.OrderBy(name => name.Length))})" : "")}, {_ccch} CCCH blocks",
                 timeslots.Length == 0 ? "no packet blocks" : $"{_schemes.Sum()} packet blocks on timeslot{(timeslots.Length > 1 ? "s" : "")} {string.Join(' ', timeslots)}: "

@@ -3,7 +3,6 @@ using SdrStack.Air.Gsm.Messages;
 using SdrStack.Hardware.Settings;
 using SdrStack.Lab.Runs;
 using SdrStack.Mac.Gsm;
-using SdrStack.PhyRx.Gsm;
 using SdrStack.PhyTx.Gsm;
 using SdrStack.Radio;
 using SdrStack.Stations;
@@ -17,11 +16,8 @@ namespace SdrStack.Lab.Gsm;
 /// <param name="Handsets">What each handset can do.</param>
 internal sealed record GsmPlan(GsmCell Cell, bool FixedStart, IReadOnlyList<HandsetAbility> Handsets) : ICellPlan
 {
-    /// <summary>The widest that a carrier can lie: its own width, anywhere in the search range.</summary>
-    public const double SearchWidth = (2 * ToneSpectrum.RangeHz) + GsmTiming.SymbolRate;
-
-    // By default a run starts shortly before System Information 3, so a handset need not wait long for it.
-    private const int Cycle = 8 * 51, StartInCycle = (2 * 51) - 36;
+    // In frames: the round of System Information, and how long a handset is given to find the cell.
+    private const int Cycle = 8 * 51, TimeToFind = 36;
 
     public string Summary => $"GPRS on ARFCN {Carrier.Arfcn} ({Quantity.Hertz(DownlinkHz)}), network {Cell.Broadcast.Area.Network}, BSIC {Cell.Bsic.Value}, "
         + $"packet timeslots {string.Join(' ', TdmaFrame.TimeslotsIn(Cell.Timeslots))}"
@@ -31,7 +27,7 @@ internal sealed record GsmPlan(GsmCell Cell, bool FixedStart, IReadOnlyList<Hand
 
     public double Bandwidth => GsmTiming.ChannelSpacingHz;
 
-    public double SearchBandwidth => SearchWidth;
+    public double SearchBandwidth => WideStream.CarrierWidth;
 
     public double DownlinkHz => Carrier.DownlinkHz;
 
@@ -62,12 +58,18 @@ internal sealed record GsmPlan(GsmCell Cell, bool FixedStart, IReadOnlyList<Hand
 
     public double NoisePower(double snrDb) => GmskModulator.NoisePower(snrDb);
 
-    public IStation CreateBase(IReadOnlyList<Endpoint> endpoints, EventRing events, Prng random) =>
-        new GsmBase(FixedStart ? Cell : Cell with { FirstFrame = new((Cycle * random.Next(TdmaFrame.Hyperframe / Cycle)) + StartInCycle) }, endpoints, events);
+    /// <summary>The cell for one run. Unless its start is fixed, a handset need not wait long for the System Information of this TC.</summary>
+    public GsmCell StartingBefore(int tc, Prng random) =>
+        FixedStart ? Cell : Cell with { FirstFrame = new((Cycle * random.Next(TdmaFrame.Hyperframe / Cycle)) + (((51 * tc) + Cycle - TimeToFind) % Cycle)) };
+
+    public GsmSim Sim(int number) => new(number, Cell.Broadcast.Area.Network, Carrier);
+
+    // A handset needs its network's name from System Information 3, which is sent when TC is 2.
+    public IStation CreateBase(IReadOnlyList<Endpoint> endpoints, EventRing events, Prng random) => new GsmBase(StartingBefore(2, random), endpoints, events);
 
     public IStation CreateHandset(int number, Endpoint endpoint, EventRing events, Prng random)
     {
-        GsmSim sim = new(number, Cell.Broadcast.Area.Network, Carrier);
+        GsmSim sim = Sim(number);
         return Handsets[number].Extended ? new ExtendedHandset(sim, Handsets[number].KeepsCorrecting, endpoint, events, random) : new GsmHandset(sim, endpoint, events, random);
     }
 

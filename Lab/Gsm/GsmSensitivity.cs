@@ -5,6 +5,7 @@ using SdrStack.PhyTx.Gsm;
 using SdrStack.Radio;
 using SdrStack.Radio.Channel;
 using SdrStack.Radio.Dsp;
+using SdrStack.Stations.Gsm;
 
 namespace SdrStack.Lab.Gsm;
 
@@ -33,7 +34,7 @@ internal static class GsmSensitivity
     private static Tally Trial(CodingScheme scheme, double snrDb, Prng random)
     {
         RandomCarrier carrier = new(scheme, random);
-        Medium medium = new(GsmTiming.SampleRate, GsmPlan.SearchWidth, GsmTiming.SlotSamples, random.Next());
+        Medium medium = new(GsmTiming.SampleRate, WideStream.CarrierWidth, GsmTiming.SlotSamples, random.Next());
         Terminal mast = medium.Add(default, new(), 0);
         Terminal handset = medium.Add(new(LargestPpm * ((2 * random.NextDouble()) - 1), 0, random.NextDouble() / 200), new(GmskModulator.NoisePower(snrDb)), 0);
         medium.Connect(mast, handset, new(CarrierHz));

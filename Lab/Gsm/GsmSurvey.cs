@@ -4,6 +4,7 @@ using SdrStack.Lab.Decoding;
 using SdrStack.PhyRx.Gsm;
 using SdrStack.Radio;
 using SdrStack.Radio.Dsp;
+using SdrStack.Stations.Gsm;
 
 namespace SdrStack.Lab.Gsm;
 
@@ -64,7 +65,7 @@ internal static class GsmSurvey
     {
         Sighting sighting = new();
         DownlinkReceiver receiver = new(sighting);
-        foreach (ReadOnlyMemory<Iq> block in signal.Tune(tunedHz, GsmTiming.SampleRate, GsmPlan.SearchWidth, start, Look))
+        foreach (ReadOnlyMemory<Iq> block in signal.Tune(tunedHz, GsmTiming.SampleRate, WideStream.CarrierWidth, start, Look))
         {
             receiver.Process(block.Span);
             if (sighting.Blocks >= 4)
@@ -83,7 +84,7 @@ internal static class GsmSurvey
         SampleHistory history = new(4 * GsmTiming.FrameSamples, CleanSignal.LargestBlock);
         ToneSearch search = new() { Threshold = 0.4f };
         double last = double.MinValue;
-        foreach (ReadOnlyMemory<Iq> block in signal.Tune(0, GsmTiming.SampleRate, GsmPlan.SearchWidth, 0, 0.6))
+        foreach (ReadOnlyMemory<Iq> block in signal.Tune(0, GsmTiming.SampleRate, WideStream.CarrierWidth, 0, 0.6))
         {
             block.Span.CopyTo(history.Append(block.Length));
             while (search.Next(history, history.End - GsmTiming.SlotSamples) is (double start, _))

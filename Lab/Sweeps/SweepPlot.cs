@@ -53,6 +53,10 @@ internal static class SweepPlot
         plot.XLabel(experiment.XLabel);
         plot.YLabel(values ? experiment.YLabel : $"{experiment.YLabel}, with 95% intervals");
         plot.ShowLegend(Edge.Right);
-        return path.EndsWith(".svg", StringComparison.OrdinalIgnoreCase) ? System.Text.Encoding.UTF8.GetBytes(plot.GetSvgXml(Width, Height)) : plot.GetImageBytes(Width, Height, ImageFormat.Png);
+        return Render(plot, path);
     }
+
+    /// <summary>Any plot, in the format that a file's name asks for.</summary>
+    public static byte[] Render(Plot plot, string path) =>
+        path.EndsWith(".svg", StringComparison.OrdinalIgnoreCase) ? System.Text.Encoding.UTF8.GetBytes(plot.GetSvgXml(Width, Height)) : plot.GetImageBytes(Width, Height, ImageFormat.Png);
 }

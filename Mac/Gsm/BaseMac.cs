@@ -15,6 +15,7 @@ internal sealed class BaseMac
     private const int AskSoon = 4, AskLate = 20;
 
     private readonly SystemInformation _broadcast;
+    private readonly HopPattern _pattern;
     private readonly int _tsc, _timeslots, _timeslotsEach;
     private readonly Subscriber[] _subscribers;
     private readonly Connection[] _connections = [.. Enumerable.Range(0, Tfis).Select(tfi => new Connection(tfi))];
@@ -26,12 +27,13 @@ internal sealed class BaseMac
     /// <param name="broadcast">What the BCCH says.</param>
     /// <param name="bsic">The cell's identity code.</param>
     /// <param name="timeslots">One bit for each packet timeslot.</param>
+    /// <param name="pattern">Their carriers.</param>
     /// <param name="subscribers">The only handsets that are served.</param>
     /// <param name="extended">How extended coverage is offered, if it is.</param>
-    public BaseMac(SystemInformation broadcast, Bsic bsic, int timeslots, Subscriber[] subscribers, ExtendedSettings? extended)
+    public BaseMac(SystemInformation broadcast, Bsic bsic, int timeslots, HopPattern pattern, Subscriber[] subscribers, ExtendedSettings? extended)
     {
         Extended = extended is null ? null : new(extended, subscribers);
-        (_broadcast, _tsc, _timeslots, _subscribers) = (broadcast, bsic.Bcc, timeslots, subscribers);
+        (_broadcast, _tsc, _timeslots, _pattern, _subscribers) = (broadcast, bsic.Bcc, timeslots, pattern, subscribers);
         _timeslotsEach = Math.Max(1, HandsetsPerTimeslot * int.PopCount(timeslots) / Math.Max(1, subscribers.Length));
     }
 
@@ -46,7 +48,7 @@ internal sealed class BaseMac
         if (frame.Beacon == BeaconRole.Bcch)
             _broadcast.Write(frame.Tc, block);
         else if (Array.Find(_connections, connection => connection.Phase == ConnectionPhase.Requested) is Connection requested)
-            requested.WriteAssignment(_tsc, _broadcast.Carrier.Arfcn, block);
+            requested.WriteAssignment(_tsc, _pattern, _broadcast.Channels, block);
         else
             PagingRequest.Write(NextToPage(), block);
     }

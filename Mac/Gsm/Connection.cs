@@ -81,9 +81,9 @@ internal sealed class Connection(int tfi)
         Enter(ConnectionPhase.Requested);
     }
 
-    public void WriteAssignment(int tsc, int arfcn, Span<byte> block)
+    public void WriteAssignment(int tsc, HopPattern pattern, ChannelSet cell, Span<byte> block)
     {
-        new ImmediateAssignment(_request, _firstTimeslot, tsc, arfcn, _advance, tfi, Usfs[_firstTimeslot]!.Value).Write(block);
+        new ImmediateAssignment(_request, _firstTimeslot, tsc, pattern, _advance, tfi, Usfs[_firstTimeslot]!.Value).Write(block, cell);
         Enter(ConnectionPhase.Assigned);
     }
 

@@ -26,7 +26,8 @@ internal enum HandsetPhase
 /// <param name="uplink">What it sends.</param>
 /// <param name="downlink">What it receives.</param>
 /// <param name="random">Gives a number below its argument.</param>
-internal sealed class HandsetMac(int number, Plmn network, StreamSender uplink, StreamReceiver downlink, Func<int, int> random)
+/// <param name="reaches">Whether an ARFCN is inside the handset's stream.</param>
+internal sealed class HandsetMac(int number, Plmn network, StreamSender uplink, StreamReceiver downlink, Func<int, int> random, Func<int, bool> reaches)
 {
     // In radio blocks.
     private const int RepeatAfter = 12, Linger = 20;
@@ -46,7 +47,8 @@ internal sealed class HandsetMac(int number, Plmn network, StreamSender uplink, 
     private int _uplinkTfi;
     private int? _downlinkTfi;
     private QualityMeter _quality;
-    private bool _paged, _spreading;
+    private ChannelSet _channels;
+    private bool _paged, _spreading, _awaitsChannels;
 
     public HandsetPhase Phase { get; private set; }
 
@@ -58,6 +60,12 @@ internal sealed class HandsetMac(int number, Plmn network, StreamSender uplink, 
 
     public int Tsc { get; private set; }
 
+    /// <summary>The carriers of its packet timeslots, as the last assignment gave them.</summary>
+    public HopPattern Pattern { get; private set; }
+
+    /// <summary>A carrier outside its stream for which it had to refuse the last assignment, if it had to.</summary>
+    public int? OutOfReach { get; private set; }
+
     /// <summary>In symbols.</summary>
     public int TimingAdvance { get; private set; }
 
@@ -68,7 +76,7 @@ internal sealed class HandsetMac(int number, Plmn network, StreamSender uplink, 
     public void OnCellLost()
     {
         Leave();
-        (Phase, _nextAccess) = (HandsetPhase.Searching, 0);
+        (Phase, _nextAccess, _channels, _awaitsChannels) = (HandsetPhase.Searching, 0, default, false);
         Array.Clear(_granted);
     }
 
@@ -82,14 +90,13 @@ internal sealed class HandsetMac(int number, Plmn network, StreamSender uplink, 
             else if (Phase == HandsetPhase.Searching)
                 Phase = HandsetPhase.Idle;
         }
-        else if (Phase == HandsetPhase.Accessing && ImmediateAssignment.Read(block) is ImmediateAssignment assignment && assignment.Request == _request)
+        else if (SystemInformation.ReadChannels(block) is ChannelSet channels)
         {
-            _usfs = default(UsfAllocation).With(assignment.Timeslot, assignment.Usf);
-            (Tsc, TimingAdvance, _uplinkTfi, _downlinkTfi, _scheme) = (assignment.Tsc, assignment.TimingAdvance, assignment.Tfi, null, CodingScheme.Cs1);
-            (Phase, _deadline, _paged, _quality) = (HandsetPhase.Contending, _now + Rlc.ContentionTimeout, false, default);
-            _sender.Reset();
-            _receiver.Reset();
-            Array.Clear(_polls);
+            (_channels, _awaitsChannels) = (channels, false);
+        }
+        else if (Phase == HandsetPhase.Accessing && ImmediateAssignment.Read(block, _channels) is ImmediateAssignment assignment && assignment.Request == _request)
+        {
+            OnAssignment(assignment);
         }
         else if (Phase == HandsetPhase.Idle && PagingRequest.Read(block) == _tlli)
         {
@@ -106,7 +113,7 @@ internal sealed class HandsetMac(int number, Plmn network, StreamSender uplink, 
             Leave();
         if (Phase == HandsetPhase.Idle && (_paged || !_sender.IsIdle))
             (Phase, _request, _spreading) = (HandsetPhase.Accessing, null, true);
-        if (Phase != HandsetPhase.Accessing)
+        if (Phase != HandsetPhase.Accessing || _awaitsChannels)
             return null;
         if (_spreading)
             (_nextAccess, _spreading) = (frame.Count + random(SystemInformation.AccessSpread), false);
@@ -162,6 +169,28 @@ internal sealed class HandsetMac(int number, Plmn network, StreamSender uplink, 
         else
             TlliMessage.Write(octets, UplinkMessage.Dummy, _tlli);
         return CodingScheme.Cs1;
+    }
+
+    private void OnAssignment(ImmediateAssignment assignment)
+    {
+        ChannelSet carriers = assignment.Pattern.Carriers;
+        OutOfReach = null;
+        for (int index = 0; index < carriers.Count; index++)
+            OutOfReach = reaches(carriers.At(index)) ? OutOfReach : carriers.At(index);
+
+        // Asking again is of no use before the next System Information 1.
+        if (carriers.Count == 0 || OutOfReach is not null)
+        {
+            (_awaitsChannels, _spreading) = (true, true);
+            return;
+        }
+
+        (_usfs, Pattern) = (default(UsfAllocation).With(assignment.Timeslot, assignment.Usf), assignment.Pattern);
+        (Tsc, TimingAdvance, _uplinkTfi, _downlinkTfi, _scheme) = (assignment.Tsc, assignment.TimingAdvance, assignment.Tfi, null, CodingScheme.Cs1);
+        (Phase, _deadline, _paged, _quality) = (HandsetPhase.Contending, _now + Rlc.ContentionTimeout, false, default);
+        _sender.Reset();
+        _receiver.Reset();
+        Array.Clear(_polls);
     }
 
     private CodingScheme? WriteData(RadioBlock block, Span<byte> octets)

@@ -10,6 +10,9 @@ internal interface IDownlinkListener
     /// <summary>One bit for each timeslot to read as a packet channel.</summary>
     int Timeslots { get; }
 
+    /// <summary>The samples around a packet timeslot's start, if it is on another carrier than the one that is followed.</summary>
+    SampleHistory? PacketCarrier(TdmaFrame frame, double start) => null;
+
     /// <summary>A cell was found, or was lost, or its frame numbers jumped.</summary>
     void OnCellChanged()
     {
@@ -160,7 +163,7 @@ internal sealed class DownlinkReceiver
             if (ReadSync() == new SyncWord(cell, new(_frame.Number)))
                 Heard(_frame, start, report.Delay, report.FrequencyHz, report.Signal / report.Noise, 1);
         }
-        else if (_frame.Beacon is BeaconRole.Bcch or BeaconRole.Ccch && Collect(cell.Bcc, start, _frame.BeaconBurst, false) is BlockCollector block
+        else if (_frame.Beacon is BeaconRole.Bcch or BeaconRole.Ccch && Collect(History, cell.Bcc, start, _frame.BeaconBurst, false) is BlockCollector block
             && _decoder.Decode(CodingScheme.Cs1, block.Soft, _octets))
         {
             // Only bursts that decode steer the clock: a dummy burst can pass for a training sequence at the wrong time.
@@ -172,19 +175,19 @@ internal sealed class DownlinkReceiver
 
     private void ReceivePacket(int tsc, double start, int burst)
     {
-        if (Collect(tsc, start, burst, _onlyIfFound) is not { IsFromStart: true } block)
+        if (Collect(_listener.PacketCarrier(_frame, start) ?? History, tsc, start, burst, _onlyIfFound) is not { IsFromStart: true } block)
             return;
         PacketDecodeResult result = _onlyIfFound && block.Found < 2 ? default : _decoder.DecodePacket(block.Soft, _octets);
         _listener.OnPacketBlock(_frame.Block, _timeslot, result, _octets.AsSpan(0, result.Passed ? BlockFormat.Of(result.Scheme).Octets : 0), block);
     }
 
     // Returns the block once this was its last burst.
-    private BlockCollector? Collect(int tsc, double start, int burst, bool onlyIfFound)
+    private BlockCollector? Collect(SampleHistory carrier, int tsc, double start, int burst, bool onlyIfFound)
     {
         BlockCollector block = _blocks[_timeslot];
         Span<short> soft = block.Place(_frame, burst);
         // A block that has shown one training sequence is there, so its weak bursts are worth having too.
-        block.Add(_normal[tsc].Receive(History, start, Clock.FrequencyHz, SearchWindow.Tracking, soft, onlyIfFound && burst > 0 && block.Found == 0));
+        block.Add(_normal[tsc].Receive(carrier, start, Clock.FrequencyHz, SearchWindow.Tracking, soft, onlyIfFound && burst > 0 && block.Found == 0));
         return burst == BlockFormat.Bursts - 1 ? block : null;
     }
 

@@ -9,7 +9,7 @@ using SdrStack.Radio.Dsp;
 
 namespace SdrStack.Stations.Gsm;
 
-/// <summary>A GPRS base station on one broadcast carrier.</summary>
+/// <summary>A GPRS base station with one broadcast carrier, from which its packet timeslots may hop away.</summary>
 internal sealed class GsmBase : IStation, IDownlinkSource
 {
     private const int Slots = TdmaFrame.Timeslots;
@@ -26,6 +26,7 @@ internal sealed class GsmBase : IStation, IDownlinkSource
     private readonly BlockCollector[] _blocks = [.. Enumerable.Range(0, Slots).Select(_ => new BlockCollector())];
     private readonly CarrierTransmitter _carrier;
     private readonly ExtendedBase? _extended;
+    private readonly Hopper? _hopper;
     private readonly byte[] _octets = new byte[BlockFormat.LargestOctets];
     private readonly short[] _accessBits = new short[Burst.Access.DataLength];
     private readonly Iq[] _slot = new Iq[GsmTiming.SlotSamples];
@@ -35,10 +36,11 @@ internal sealed class GsmBase : IStation, IDownlinkSource
     /// <param name="cell">What to be.</param>
     /// <param name="endpoints">The streams of each handset that is served, by its number.</param>
     /// <param name="events">Where to tell what happens.</param>
-    public GsmBase(GsmCell cell, IReadOnlyList<Endpoint> endpoints, EventRing events)
+    /// <param name="hopper">Needed if the cell has other carriers.</param>
+    public GsmBase(GsmCell cell, IReadOnlyList<Endpoint> endpoints, EventRing events, Hopper? hopper = null)
     {
-        (_cell, _events, _normal) = (cell, events, new(Burst.Normal(cell.Bsic.Bcc)));
-        _mac = new(cell.Broadcast, cell.Bsic, cell.Timeslots, [.. endpoints.Select((end, number) => new Subscriber(number, end.Sender, end.Receiver, cell.Scheme))], cell.Extended);
+        (_cell, _events, _hopper, _normal) = (cell, events, hopper, new(Burst.Normal(cell.Bsic.Bcc)));
+        _mac = new(cell.Broadcast, cell.Bsic, cell.Timeslots, cell.Pattern, [.. endpoints.Select((end, number) => new Subscriber(number, end.Sender, end.Receiver, cell.Scheme))], cell.Extended);
         _extended = _mac.Extended is null ? null : new(cell, _mac.Extended, events);
         _carrier = new(this, cell.Bsic, cell.Timeslots);
         _watches = [.. endpoints.Select((_, number) => new ConnectionWatch(number, events))];
@@ -73,6 +75,8 @@ internal sealed class GsmBase : IStation, IDownlinkSource
                 _extended.SendBeacon(frame, _slot);
             else
                 _carrier.Send(frame, timeslot, _slot);
+            if (_hopper is not null && (_cell.Timeslots >> timeslot & 1) != 0 && frame.PacketBurst is not null)
+                Hop(_hopper, _cell.Pattern.Arfcn(frame));
             _timeline.Add(_sentSlots * GsmTiming.SlotSamples, _slot);
         }
 
@@ -82,6 +86,15 @@ internal sealed class GsmBase : IStation, IDownlinkSource
     }
 
     private long UplinkStart => (_receivedSlots * GsmTiming.SlotSamples) + GsmTiming.UplinkLag;
+
+    // The broadcast carrier never pauses, so a dummy burst takes the place of one that hops away.
+    private void Hop(Hopper hopper, int arfcn)
+    {
+        if (arfcn == _cell.Broadcast.Carrier.Arfcn)
+            return;
+        hopper.Send(_sentSlots * GsmTiming.SlotSamples, _slot, arfcn);
+        GmskModulator.Modulate(Burst.Dummy, _slot);
+    }
 
     private void Receive(TdmaFrame frame, int timeslot)
     {
@@ -105,7 +118,8 @@ internal sealed class GsmBase : IStation, IDownlinkSource
     private void ReceivePacket(TdmaFrame frame, int timeslot, int burst)
     {
         BlockCollector block = _blocks[timeslot];
-        block.Add(_normal.Receive(_history, UplinkStart, 0, SearchWindow.Tracking, block.Place(frame, burst)));
+        SampleHistory carrier = _hopper?.Tune(UplinkStart, _cell.Pattern.Arfcn(frame)) ?? _history;
+        block.Add(_normal.Receive(carrier, UplinkStart, 0, SearchWindow.Tracking, block.Place(frame, burst)));
         if (burst < BlockFormat.Bursts - 1)
             return;
         PacketDecodeResult result = _decoder.DecodePacket(block.Soft, _octets);

@@ -22,7 +22,11 @@ internal enum GsmChannel : byte
 /// <param name="FirstFrame">The frame at its time 0.</param>
 /// <param name="Scheme">A coding scheme to use instead of adapting.</param>
 /// <param name="Extended">How it offers extended coverage, if it does.</param>
-internal sealed record GsmCell(SystemInformation Broadcast, Bsic Bsic, int Timeslots, TdmaFrame FirstFrame, CodingScheme? Scheme = null, ExtendedSettings? Extended = null);
+internal sealed record GsmCell(SystemInformation Broadcast, Bsic Bsic, int Timeslots, TdmaFrame FirstFrame, CodingScheme? Scheme = null, ExtendedSettings? Extended = null)
+{
+    /// <summary>The carriers of the packet timeslots.</summary>
+    public HopPattern Pattern { get; init; } = new(ChannelSet.Of(Broadcast.Carrier.Arfcn));
+}
 
 /// <summary>What a handset is provisioned with, as by a SIM and a dial. All else it learns from the air.</summary>
 internal sealed record GsmSim(int Number, Plmn Network, GsmCarrier Carrier);

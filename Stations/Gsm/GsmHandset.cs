@@ -19,6 +19,7 @@ internal sealed class GsmHandset : IStation, IDownlinkListener
     private readonly DcBlocker _dc = new(GsmTiming.SampleRate / 4);
     private readonly DownlinkReceiver _receiver;
     private readonly UplinkSender _sender;
+    private readonly Hopper? _hopper;
     private readonly ConnectionWatch _watch;
     private readonly byte[][] _mapped = [.. Enumerable.Range(0, Slots).Select(_ => new byte[BlockFormat.MappedBits])];
     private readonly RadioBlock[] _sending = new RadioBlock[Slots];
@@ -27,10 +28,10 @@ internal sealed class GsmHandset : IStation, IDownlinkListener
     private long _beaconBlocks;
     private double _snrSum;
 
-    public GsmHandset(GsmSim sim, Endpoint endpoint, EventRing events, Prng random)
+    public GsmHandset(GsmSim sim, Endpoint endpoint, EventRing events, Prng random, Hopper? hopper = null)
     {
-        (_sim, _events, _receiver, _watch) = (sim, events, new(this), new(sim.Number, events));
-        _mac = new(sim.Number, sim.Network, endpoint.Sender, endpoint.Receiver, random.Next);
+        (_sim, _events, _hopper, _receiver, _watch) = (sim, events, hopper, new(this), new(sim.Number, events));
+        _mac = new(sim.Number, sim.Network, endpoint.Sender, endpoint.Receiver, random.Next, arfcn => hopper?.Stream.Holds(arfcn) ?? arfcn == sim.Carrier.Arfcn);
         _sender = new(_receiver.Clock, sim.Carrier);
     }
 
@@ -43,7 +44,11 @@ internal sealed class GsmHandset : IStation, IDownlinkListener
 
     public bool IsFinished(int handset) => _mac.IsFinished;
 
-    public LinkStatus Status(int handset) => Status(_sim, _beaconBlocks > 0, _mac.NetworkSeen, _watch, _receiver.Clock.FrequencyHz, _snrSum / _beaconBlocks, _mac.TimingAdvance);
+    public LinkStatus Status(int handset)
+    {
+        LinkStatus status = Status(_sim, _beaconBlocks > 0, _mac.NetworkSeen, _watch, _receiver.Clock.FrequencyHz, _snrSum / _beaconBlocks, _mac.TimingAdvance);
+        return _mac.OutOfReach is int arfcn ? status with { Problem = $"was assigned ARFCN {arfcn}, which is outside its stream; give it the cell's cell.hopping.arfcns" } : status;
+    }
 
     /// <summary>What any GSM handset says of its link.</summary>
     public static LinkStatus Status(GsmSim sim, bool hasSeenCell, Plmn? networkSeen, ConnectionWatch watch, double offsetHz, double snr, int advance)
@@ -73,6 +78,8 @@ internal sealed class GsmHandset : IStation, IDownlinkListener
         _sender.Take(sent);
         _watch.Update(Now, _mac.Phase == HandsetPhase.Connected);
     }
+
+    SampleHistory? IDownlinkListener.PacketCarrier(TdmaFrame frame, double start) => _hopper?.Tune(start, _mac.Pattern.Arfcn(frame), _receiver.Clock.FrequencyHz);
 
     void IDownlinkListener.OnCellChanged()
     {
@@ -124,6 +131,9 @@ internal sealed class GsmHandset : IStation, IDownlinkListener
         }
 
         _sender.Retune();
-        _sender.Send(advance);
+        if (timeslot > 0 && _hopper is not null)
+            _sender.Send(advance, _hopper, _mac.Pattern.Arfcn(frame));
+        else
+            _sender.Send(advance);
     }
 }

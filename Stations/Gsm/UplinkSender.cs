@@ -52,13 +52,18 @@ internal sealed class UplinkSender(CellClock clock, GsmCarrier carrier)
     public void Retune() => (_turnsPerSample, _tunedAt) = (clock.FrequencyHz * carrier.UplinkHz / carrier.DownlinkHz / GsmTiming.SampleRate, _timeline.Time);
 
     /// <summary>Sends <see cref="Burst"/> in the present timeslot.</summary>
-    public void Send(int advance)
-    {
-        Mixer.Mix(Burst, Burst, _turnsPerSample * (Start(advance) - _tunedAt), _turnsPerSample);
-        _timeline.Add(Start(advance), Burst);
-    }
+    public void Send(int advance) => _timeline.Add(Start(advance), Corrected(advance));
+
+    /// <summary>The same on any carrier of a wide stream.</summary>
+    public void Send(int advance, Hopper hopper, int arfcn) => hopper.Send(Start(advance), Corrected(advance), arfcn, clock.FrequencyHz);
 
     public void Take(Span<Iq> sent) => _timeline.Take(sent);
+
+    private Iq[] Corrected(int advance)
+    {
+        Mixer.Mix(Burst, Burst, _turnsPerSample * (Start(advance) - _tunedAt), _turnsPerSample);
+        return Burst;
+    }
 
     private long StartOf(long slot, int advance) =>
         (long)Math.Round(clock.StartOf(new(slot / Slots), slot % Slots)) + GsmTiming.UplinkLag - (advance * GsmTiming.SamplesPerSymbol);

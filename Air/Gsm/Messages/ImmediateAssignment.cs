@@ -14,36 +14,50 @@ internal readonly record struct RequestReference(int Coded)
 }
 
 /// <summary>The answer to an access burst: an uplink TBF on one timeslot, with dynamic allocation, under CS-1.</summary>
-internal readonly record struct ImmediateAssignment(RequestReference Request, int Timeslot, int Tsc, int Arfcn, int TimingAdvance, int Tfi, int Usf)
+internal readonly record struct ImmediateAssignment(RequestReference Request, int Timeslot, int Tsc, HopPattern Pattern, int TimingAdvance, int Tfi, int Usf)
 {
-    private const int UplinkTbf = 0x10, PacketChannel = 1;
+    private const int UplinkTbf = 0x10, PacketChannel = 1, LongestAllocation = 7;
 
-    public static ImmediateAssignment? Read(ReadOnlySpan<byte> block)
+    // Our own: the channel type is spare in a Packet Channel Description, and this value of it asks for the permutation.
+    private const int PermutedChannel = 0b10001;
+
+    /// <param name="block">A CCCH block.</param>
+    /// <param name="cell">The cell allocation. If it is empty, so are the carriers of a pattern that hops.</param>
+    public static ImmediateAssignment? Read(ReadOnlySpan<byte> block, ChannelSet cell)
     {
         BitReader reader = RadioResource.Body(block);
-        if (RadioResource.TypeOf(block) != RrMessage.ImmediateAssignment || (reader.Read(8) & 0xF0) != UplinkTbf || reader.Read(5) != PacketChannel)
+        if (RadioResource.TypeOf(block) != RrMessage.ImmediateAssignment || (reader.Read(8) & 0xF0) != UplinkTbf || reader.Read(5) is not ((PacketChannel or PermutedChannel) and int type))
             return null;
         int timeslot = reader.Read(3), tsc = reader.Read(3);
-        bool hops = reader.Read(3) != 0;
-        int arfcn = reader.Read(10), request = reader.Read(24), advance = reader.Read(8) & 63;
-        if (hops || reader.Read(8) != 0 || !reader.ReadHigh() || !reader.ReadHigh() || reader.Read(3) != 0b00_1)
+        bool hops = reader.ReadFlag();
+        int frequencies = reader.Read(12), request = reader.Read(24), advance = reader.Read(8) & 63, octets = reader.Read(8);
+        if (octets > LongestAllocation || (!hops && frequencies > 1023))
+            return null;
+        ChannelSet carriers = cell.Subset(reader.ReadLong(8 * octets));
+        if (!reader.ReadHigh() || !reader.ReadHigh() || reader.Read(3) != 0b00_1)
             return null;
         int tfi = reader.Read(5);
         reader.Skip(2);
-        return new(new(request), timeslot, tsc, arfcn, advance, tfi, reader.Read(3));
+        HopPattern pattern = hops ? new(carriers, frequencies & 63, frequencies >> 6, type == PermutedChannel) : new(ChannelSet.Of(frequencies));
+        return new(new(request), timeslot, tsc, pattern, advance, tfi, reader.Read(3));
     }
 
-    public void Write(Span<byte> block)
+    /// <param name="block">Receives the message.</param>
+    /// <param name="cell">The cell allocation, which a mobile allocation refers to.</param>
+    public void Write(Span<byte> block, ChannelSet cell)
     {
-        BitWriter writer = RadioResource.Begin(block, RrMessage.ImmediateAssignment, 11);
+        int octets = Pattern.Hops ? (cell.Count + 7) / 8 : 0;
+        BitWriter writer = RadioResource.Begin(block, RrMessage.ImmediateAssignment, 11 + octets);
         writer.Write(UplinkTbf, 8);
-        writer.Write(PacketChannel, 5);
+        writer.Write(Pattern.Permuted ? PermutedChannel : PacketChannel, 5);
         writer.Write(Timeslot, 3);
         writer.Write(Tsc, 3);
-        writer.Write(Arfcn, 13);
+        writer.Write(Pattern.Hops);
+        writer.Write(Pattern.Hops ? (Pattern.Maio << 6) | Pattern.Hsn : Pattern.Carriers.Origin, 12);
         writer.Write(Request.Coded, 24);
         writer.Write(TimingAdvance, 8);
-        writer.Zeros(8); // no mobile allocation
+        writer.Write(octets, 8);
+        writer.Write(cell.AllocationOf(Pattern.Carriers), 8 * octets);
         writer.High();
         writer.High();
         writer.Write(0b00_1, 3); // a packet uplink assignment with a TFI

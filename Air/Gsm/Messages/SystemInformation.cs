@@ -2,7 +2,7 @@ using SdrStack.Air.Coding;
 
 namespace SdrStack.Air.Gsm.Messages;
 
-/// <summary>What a GPRS cell with one carrier and no neighbours broadcasts on its BCCH.</summary>
+/// <summary>What a GPRS cell with no neighbours broadcasts on its BCCH.</summary>
 internal sealed record SystemInformation(GsmCarrier Carrier, LocationArea Area, int CellId, bool Barred)
 {
     /// <summary>BS_CV_MAX: how many blocks may pass before an acknowledgement reflects an uplink block.</summary>
@@ -11,7 +11,22 @@ internal sealed record SystemInformation(GsmCarrier Carrier, LocationArea Area, 
     /// <summary>Tx-integer: over how many RACH slots handsets spread their requests.</summary>
     public const int AccessSpread = 12;
 
-    private const int AccessSpreadCode = 9;
+    private const int AccessSpreadCode = 9, VariableBitMap = 0b1000_111;
+
+    /// <summary>The cell allocation: the broadcast carrier, and any that packet timeslots hop over.</summary>
+    public ChannelSet Channels { get; init; } = ChannelSet.Of(Carrier.Arfcn);
+
+    /// <summary>The cell allocation of a System Information 1, if it is a variable bit map.</summary>
+    public static ChannelSet? ReadChannels(ReadOnlySpan<byte> block)
+    {
+        BitReader reader = RadioResource.Body(block);
+        if (RadioResource.TypeOf(block) != RrMessage.SystemInformation1 || reader.Read(7) != VariableBitMap)
+            return null;
+        var channels = ChannelSet.Of(reader.Read(10));
+        for (int offset = 1; offset < ChannelSet.Span; offset++)
+            channels = reader.ReadFlag() ? channels.With(channels.Origin + offset) : channels;
+        return channels;
+    }
 
     /// <summary>The area that a System Information 3 or 4 names, and the cell that a 3 names.</summary>
     public static (LocationArea Area, int? CellId)? ReadIdentity(ReadOnlySpan<byte> block)
@@ -40,9 +55,10 @@ internal sealed record SystemInformation(GsmCarrier Carrier, LocationArea Area, 
     private void WriteType1(Span<byte> block)
     {
         BitWriter writer = RadioResource.Begin(block, RrMessage.SystemInformation1, 21);
-        writer.Write(0b1000_111, 7); // the cell's channels as a variable bit map: an origin and no others
-        writer.Write(Carrier.Arfcn, 10);
-        writer.Zeros(111);
+        writer.Write(VariableBitMap, 7);
+        writer.Write(Channels.Origin, 10);
+        for (int offset = 1; offset < ChannelSet.Span; offset++)
+            writer.Write(Channels.Contains(Channels.Origin + offset));
         WriteAccessControl(ref writer);
         writer.Low(); // no notification channel
         if (Carrier.Band.IsPcs)

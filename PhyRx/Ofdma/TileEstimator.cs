@@ -1,0 +1,160 @@
+using System.Runtime.InteropServices;
+using SdrStack.Air.Ofdma;
+using SdrStack.PhyTx.Ofdma;
+using SdrStack.Radio;
+using SdrStack.Radio.Dsp;
+using SdrStack.Radio.Simd;
+using static SdrStack.Air.Ofdma.Numerology;
+
+namespace SdrStack.PhyRx.Ofdma;
+
+/// <summary>
+/// Estimates the channel and the noise of one tile: from its own pilots, or from the common pilots of three tiles.
+/// The mean and the difference of the two pilot symbols are each smoothed over frequency, and give a line in time.
+/// </summary>
+internal sealed class TileEstimator
+{
+    private const int CommonTiles = 3, Levels = 14, LowestDb = -12, StepDb = 4;
+
+    // Paths are taken to lie within ±5 µs, and the difference to be 15 dB weaker than the mean.
+    private const double LongestDelay = 5e-6;
+    private const int DifferenceDb = -15, NoiseDesignDb = 28;
+
+    private static readonly Comb Own = new(TileWidth / 2, 2, 0);
+
+    // By the subcarrier of the first pilot, counted from the tile's own first: from two tiles below to three subcarriers above.
+    private static readonly Comb?[] Common = [.. Enumerable.Range(-2 * TileWidth, CommonTiles * TileWidth).Select(first => (first & (TileWidth - 1)) < 4 ? new Comb(CommonTiles * TileWidth / 4, 4, first) : null)];
+
+    private readonly Iq[] _mean = new Iq[TileWidth], _difference = new Iq[TileWidth], _smoothMean = new Iq[TileWidth], _smoothDifference = new Iq[TileWidth];
+    private float _floor;
+
+    /// <param name="map">Where the pilots are.</param>
+    /// <param name="grid">The frame as received.</param>
+    /// <param name="tile">Which tile.</param>
+    /// <param name="matched">Receives each of the tile's elements, in its place, times the conjugate of its channel over the noise.</param>
+    /// <param name="weights">Receives its SNR, as both I and Q.</param>
+    public PilotReport Match(PortMap map, ReadOnlySpan<Iq> grid, int tile, Span<Iq> matched, Span<Iq> weights)
+    {
+        int spacing = map.PilotSpacing, first = ((map.HasCommonPilots ? Math.Clamp(tile - 1, 0, Tiles - CommonTiles) : tile) * TileWidth) + map.FirstPilot;
+        Comb comb = map.HasCommonPilots ? Common[first - ((tile - 2) * TileWidth)]! : Own;
+        ReadOnlySpan<Iq> earlySent = Pilots.Early(map), lateSent = Pilots.Late(map), earlyRow = grid[(PortMap.EarlyPilots * Subcarriers)..], lateRow = grid[(PortMap.LatePilots * Subcarriers)..];
+        Span<Iq> mean = _mean.AsSpan(0, comb.Count), difference = _difference.AsSpan(0, comb.Count);
+        Iq turn = default;
+        for (int pilot = 0, at = first; pilot < mean.Length; pilot++, at += spacing)
+        {
+            Iq early = earlyRow[at] * earlySent[at].Conjugate, late = lateRow[at] * lateSent[at].Conjugate;
+            (mean[pilot], difference[pilot]) = ((late + early) * 0.5f, (late - early) * 0.5f);
+            turn += late * early.Conjugate;
+        }
+
+        Weigh(comb.Residue, mean, _smoothMean);
+        Weigh(comb.Residue, difference, _smoothDifference);
+        float measured = Math.Max(1e-20f, (Signal.Energy(_smoothMean) + Signal.Energy(_smoothDifference)) / comb.ResidueGain);
+        float signal = ((Signal.Energy(mean) + Signal.Energy(difference)) / mean.Length) - measured;
+
+        // A tile has few pilots, and believing too little noise does the harm. So none is taken to be quieter than a third of recent ones.
+        _floor = _floor < 1e-6f * measured || !float.IsFinite(_floor) ? measured / 10 : _floor * (measured > _floor ? 1.02f : 0.96f);
+        float noise = Math.Max(measured, _floor), snr = Math.Max(signal, 0) / noise, snrDb = 3.0103f * MathF.Log2((2 * snr) + 1e-3f);
+        Weigh(comb.Smoother(snrDb), mean, _smoothMean);
+        Weigh(comb.Smoother(snrDb + DifferenceDb), difference, _smoothDifference);
+        VectorWidth.Best.Run(new Matching(_smoothMean, _smoothDifference, 1 / noise, grid[..Elements], tile, matched[..Elements], weights[..Elements]));
+        int apart = PilotReport.SlopeSubcarriers / spacing;
+        return new(1, signal, measured, MathF.Log2(1 + snr), turn, Signal.Correlate(mean[apart..], mean[..^apart]));
+    }
+
+    private static void Weigh(float[] weights, ReadOnlySpan<Iq> pilots, Span<Iq> sums) => VectorWidth.Best.Run(new WeightedSums(weights, pilots, sums[..TileWidth]));
+
+    /// <summary>The Wiener filters of evenly spaced pilots. Each has a row for a pilot, with 16 weights that are written twice.</summary>
+    private sealed class Comb
+    {
+        private readonly float[][] _smoothers;
+
+        public Comb(int count, int spacing, int first)
+        {
+            Count = count;
+            int[] places = [.. Enumerable.Range(0, count).Select(pilot => first + (pilot * spacing))];
+            _smoothers = [.. Enumerable.Range(0, Levels).Select(level => Weights(places, [.. Enumerable.Range(0, TileWidth)], LowestDb + (level * StepDb)))];
+            Residue = Weights(places, places, NoiseDesignDb);
+            for (int pilot = 0; pilot < count; pilot++)
+                Residue.AsSpan(2 * ((pilot * TileWidth) + pilot), 2).Fill(Residue[2 * ((pilot * TileWidth) + pilot)] - 1);
+            ResidueGain = Residue.Sum(weight => weight * weight) / 2;
+        }
+
+        public int Count { get; }
+
+        /// <summary>Gives what no channel explains of each pilot.</summary>
+        public float[] Residue { get; }
+
+        /// <summary>The energy that it leaves of noise of variance 1.</summary>
+        public float ResidueGain { get; }
+
+        public float[] Smoother(float snrDb) => _smoothers[Math.Clamp((int)(((snrDb - LowestDb) / StepDb) + 0.5f), 0, Levels - 1)];
+
+        private static float[] Weights(int[] pilots, int[] wanted, double snrDb)
+        {
+            int[] columns = [.. pilots, .. wanted];
+            double[] system = [.. pilots.SelectMany((pilot, row) => columns.Select((other, column) =>
+                Wiener.Flat((pilot - other) * SubcarrierHz * LongestDelay) + (row == column ? Decibels.ToPower(-snrDb) : 0)))];
+            Wiener.Solve(system, pilots.Length);
+            float[] weights = new float[2 * TileWidth * pilots.Length];
+            for (int n = 0; n < pilots.Length * wanted.Length; n++)
+            {
+                (int pilot, int output) = Math.DivRem(n, wanted.Length);
+                weights.AsSpan(2 * ((pilot * TileWidth) + output), 2).Fill((float)system[(pilot * columns.Length) + pilots.Length + output]);
+            }
+
+            return weights;
+        }
+    }
+
+    private readonly ref struct WeightedSums(float[] weights, ReadOnlySpan<Iq> pilots, Span<Iq> sums) : IKernel
+    {
+        private readonly ReadOnlySpan<Iq> _pilots = pilots;
+        private readonly Span<Iq> _sums = sums;
+
+        public void Run<T>()
+            where T : struct, IFloats<T>
+        {
+            ref float table = ref MemoryMarshal.GetReference(weights.AsSpan(0, 2 * TileWidth * _pilots.Length));
+            for (int k = 0; k < 2 * TileWidth; k += 2 * T.Count)
+            {
+                T low = default, high = default;
+                for (int pilot = 0; pilot < _pilots.Length; pilot++)
+                {
+                    T value = T.Broadcast(_pilots[pilot]);
+                    low = T.MultiplyAdd(value, T.Load(in table, (2 * TileWidth * pilot) + k), low);
+                    high = T.MultiplyAdd(value, T.Load(in table, (2 * TileWidth * pilot) + k + T.Count), high);
+                }
+
+                low.Store(ref Iq.Floats(_sums)[0], k);
+                high.Store(ref Iq.Floats(_sums)[0], k + T.Count);
+            }
+        }
+    }
+
+    private readonly ref struct Matching(Iq[] mean, Iq[] difference, float scale, ReadOnlySpan<Iq> grid, int tile, Span<Iq> matched, Span<Iq> weights) : IKernel
+    {
+        private readonly ReadOnlySpan<Iq> _grid = grid;
+        private readonly Span<Iq> _matched = matched, _weights = weights;
+
+        public void Run<T>()
+            where T : struct, IFloats<T>
+        {
+            const float Middle = (PortMap.EarlyPilots + PortMap.LatePilots) / 2f, Reach = PortMap.LatePilots - Middle;
+            ref readonly float heard = ref Iq.Floats(_grid)[2 * tile * TileWidth];
+            ref float matched = ref Iq.Floats(_matched)[2 * tile * TileWidth], weights = ref Iq.Floats(_weights)[2 * tile * TileWidth];
+            T gain = T.Broadcast(scale), onlyI = T.Broadcast(new Iq(1, 0)), onlyQ = T.Broadcast(new Iq(0, 1));
+            for (int k = 0; k < 2 * TileWidth; k += T.Count)
+            {
+                T step = T.Load(in Iq.Floats(difference.AsSpan())[0], k) * T.Broadcast(1 / Reach);
+                T channel = T.MultiplyAdd(step, T.Broadcast(-Middle), T.Load(in Iq.Floats(mean.AsSpan())[0], k));
+                for (int at = k; at < 2 * Elements; at += 2 * Subcarriers, channel += step)
+                {
+                    T y = T.Load(in heard, at), scaled = channel * gain, straight = y * scaled, crossed = y * scaled.SwapPairs(), power = channel * scaled;
+                    T.MultiplyAdd(straight + straight.SwapPairs(), onlyI, (crossed - crossed.SwapPairs()) * onlyQ).Store(ref matched, at);
+                    (power + power.SwapPairs()).Store(ref weights, at);
+                }
+            }
+        }
+    }
+}

@@ -10,6 +10,7 @@ internal static class RunPrinter
     [
         ("snrDb", "SNR (dB)", "0.0"), ("cfoHz", "offset (Hz)", "0;-0;0"), ("timingAdvance", "timing advance", "0"),
         ("downlinkCs", "coding down", "CS-0"), ("uplinkCs", "coding up", "CS-0"), ("downlinkBursts", "bursts down", "0"), ("uplinkBursts", "bursts up", "0"),
+        ("cqi", "CQI", "0"), ("downlinkFormat", "format down", "0"), ("uplinkFormat", "format up", "0"),
     ];
 
     public static ExitStatus Print(Output output, IReadOnlyList<RunReport> runs)

@@ -9,7 +9,7 @@ internal sealed class PacketStream(StreamSender sender, StreamReceiver receiver,
     // The slots that HARQ may take over a packet and then over the report of it.
     private const int RoundTrip = 160;
 
-    private readonly ArqLink _arq = new(sender, receiver, PacketFormat.LargestOctets);
+    private readonly ArqLink _arq = new(sender, receiver, PacketFormat.LargestOctets, window: 128 * new Numerology(carriers).Scale);
     private readonly byte[] _kept = new byte[carriers * Assignment.Processes * PacketFormat.LargestOctets];
 
     public bool IsFinished => _arq.IsFinished;

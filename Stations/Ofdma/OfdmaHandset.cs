@@ -65,7 +65,7 @@ internal sealed class OfdmaHandset : IStation
             ["cfoHz"] = _clock.FrequencyHz,
             ["snrDb"] = Decibels.FromPower(_heard.Signal / _heard.Noise),
             ["cqi"] = Cqi(0),
-            ["timingAdvance"] = Math.Round((double)_mac.Advance / _numerology.Scale),
+            ["timingAdvance"] = _mac.Advance / _numerology.Scale,
             ["connections"] = _watch.Connections,
         });
     }

@@ -18,7 +18,7 @@ internal sealed class DecodeCommand(Output output, Utf8JsonWriter? json, PcapWri
 
     public static Command Create(Output output)
     {
-        Argument<string> file = new("FILE") { Description = "A SigMF recording, or raw samples" };
+        Argument<string> file = new("FILE") { Description = "A SigMF recording or archive, a WAV file, or raw samples; - for standard input" };
         Option<string> air = new("--air") { Description = $"What to look for: {AirInterfaces.Names}", HelpName = "NAME", DefaultValueFactory = _ => AirInterfaces.All[0].Name };
         (Option<double?> rate, Option<SampleFormat?> format) = (Usage.Rate("The sample rate of a raw file"), Usage.Format("The samples of a raw file, if its extension does not say"));
         (Option<double?> frequency, Option<string> capture) = (Usage.Frequency("The centre of a raw file, to name channels"), Usage.File("--pcap", "Write the blocks, for Wireshark"));
@@ -33,13 +33,13 @@ internal sealed class DecodeCommand(Output output, Utf8JsonWriter? json, PcapWri
                 throw new BadInputException("--special-subframe needs --tdd-config");
             IAirInterface kind = AirInterfaces.Find(parsed.GetRequiredValue(air));
             string path = parsed.GetRequiredValue(file);
-            using var reader = IqReader.Open(path, parsed.GetValue(rate), parsed.GetValue(format), parsed.GetValue(frequency));
-            OutputFile.RequireDistinct(reader.Info.DataPath, SigMf.Paths(path).Meta, parsed.GetValue(capture));
+            using var recording = Recording.Open(path, new(parsed.GetValue(rate), parsed.GetValue(format), parsed.GetValue(frequency)), output.Stop);
+            OutputFile.RequireDistinct(recording.Parts[0].Info.DataPath, SigMf.Paths(path).Meta, parsed.GetValue(capture));
             using PcapWriter? pcap = parsed.GetValue(capture) is string name ? new(name) : null;
-            var survey = Survey.Of(reader, kind, output.Stop);
+            Survey[] surveys = [.. recording.Parts.Select(part => Survey.Of(part, kind, output.Stop))];
             using Utf8JsonWriter? json = output.IsJson ? output.OpenJson() : null;
-            new DecodeCommand(output, json, pcap, parsed.GetValue(blocks), hints).Print(reader, survey);
-            if (survey.Cells.Count == 0)
+            new DecodeCommand(output, json, pcap, parsed.GetValue(blocks), hints).Print(recording, surveys);
+            if (surveys.All(survey => survey.Cells.Count == 0))
                 return ExitStatus.Failed;
             pcap?.Commit();
             return ExitStatus.Done;
@@ -52,24 +52,27 @@ internal sealed class DecodeCommand(Output output, Utf8JsonWriter? json, PcapWri
             output.Line(index == 0 ? line : $"  {line}");
     }
 
-    private void Print(IqReader reader, Survey survey)
+    private void Print(Recording recording, Survey[] surveys)
     {
-        if (json is null)
-            output.Line($"{reader.Info.DataPath}: {survey.Signal.Seconds:0.###} s of {reader.Info.Format.Name} at {Quantity.Rate(reader.SampleRate)}");
+        foreach (IqReader part in json is null ? recording.Parts : [])
+        {
+            string centre = recording.Parts.Count > 1 && part.FrequencyHz is double hz ? $", around {Quantity.Hertz(hz)}" : "";
+            output.Line($"{part.Info.DataPath}: {part.Length / part.SampleRate:0.###} s of {part.Info.Format.Name} at {Quantity.Rate(part.SampleRate)}{centre}");
+        }
+
+        // Each part's cells come strongest first already. A part with none is no fault if another has some.
+        Survey[] found = [.. surveys.Where(survey => survey.Cells.Count > 0)];
+        IEnumerable<IFoundCell> cells = found is [Survey only] ? only.Cells : found.SelectMany(survey => survey.Cells).OrderByDescending(cell => cell.Snr);
         json?.WriteStartObject();
-        json?.WriteNumber("sampleRate", reader.SampleRate);
-        json?.WriteNumber("seconds", survey.Signal.Seconds);
+        json?.WriteNumber("sampleRate", recording.Parts[0].SampleRate);
+        json?.WriteNumber("seconds", surveys.Sum(survey => survey.Signal.Seconds));
         json?.WriteStartArray("cells");
-        string[] faults = [.. survey.Faults, .. survey.Cells.Select(Print).OfType<string>()];
+        string[] faults = [.. (found.Length > 0 ? found : [surveys.MaxBy(survey => survey.Signal.Seconds)!]).SelectMany(survey => survey.Faults).Concat(cells.Select(Print).OfType<string>()).Distinct()];
         json?.WriteEndArray();
 
-        string[] warnings = [.. new[]
-        {
-            reader.SpareBytes > 0 ? $"the recording is cut off in the middle of a sample; its last {reader.SpareBytes} bytes were left out" : null,
-            survey.Signal.NotFinite > 0 ? $"{survey.Signal.NotFinite} samples are not finite (NaN or infinite), and were taken as zero" : null,
-            reader.Info.Channels > 1 ? $"the recording has {reader.Info.Channels} channels, of which only the first was read" : null,
-        }.OfType<string>()];
-        foreach (string warning in warnings.Concat(survey.Cells.Count > 0 ? faults : []))
+        long notFinite = surveys.Sum(survey => survey.Signal.NotFinite);
+        string[] warnings = [.. recording.Warnings, .. notFinite > 0 ? [$"{notFinite} samples are not finite (NaN or infinite), and were taken as zero"] : (string[])[]];
+        foreach (string warning in warnings.Concat(found.Length > 0 ? faults : []))
             Log.Warn(warning);
         if (faults.Length > 0)
             json?.WriteString("diagnosis", string.Join("; ", faults));
@@ -78,7 +81,7 @@ internal sealed class DecodeCommand(Output output, Utf8JsonWriter? json, PcapWri
             JsonSerializer.Serialize(json, warnings);
         json?.WriteEndObject();
         json?.Flush();
-        output.Line(json is null && survey.Cells.Count == 0 ? $"Nothing decoded: {faults[0]}." : "");
+        output.Line(json is null && found.Length == 0 ? $"Nothing decoded: {faults[0]}." : "");
     }
 
     private string? Print(IFoundCell cell)

@@ -46,16 +46,16 @@ internal static class RunCommands
 
     public static Command Generate(Output output)
     {
-        Option<string> file = Usage.File("--output", "The waveform: .sigmf-meta, or raw as .cf32, .ci16, .ci8 or .cu8");
-        (Option<double?> rate, Option<SampleFormat?> format) = (Usage.Rate("Resample to this rate"), Usage.Format("The samples of a SigMF file; cf32 by default"));
+        Option<string> file = Usage.File("--output", "The waveform: .sigmf-meta, .sigmf, .wav, or raw as .cf32, .ci16, .ci8 or .cu8");
+        (Option<double?> rate, Option<SampleFormat?> format) = (Usage.Rate("Resample to this rate"), Usage.Format("The samples of a SigMF or WAV file; by default cf32 and ci16"));
         file.Required = true;
         Command command = new("generate", "Write a running cell's downlink to a file; it is clean unless channel options are given") { file, rate, format };
         ScenarioOptions options = new(command, receives: false);
         return command.Does(parsed =>
         {
             string path = parsed.GetRequiredValue(file);
-            if (Path.HasExtension(path) && !SigMf.Names(path) && SampleFormat.Find(Path.GetExtension(path)) is null)
-                throw new BadInputException($"--output {path}: the extension picks the format, and must be .sigmf-meta, .sigmf-data, .cf32, .ci16, .ci8 or .cu8");
+            if (Path.HasExtension(path) && !IqWriter.KnowsExtension(path))
+                throw new BadInputException($"--output {path}: the extension picks the format, and must be .sigmf-meta, .sigmf-data, .sigmf, .wav, .cf32, .ci16, .ci8 or .cu8");
             WaveformReport report = WaveformGenerator.Run(
                 options.Load(parsed), path, parsed.GetValue(format), parsed.GetValue(rate), options.SetsChannel(parsed) ? options.AskedChannel(parsed) : null, options.Run(parsed, output.Stop));
             output.Result(report, () => output.Line($"Wrote {report.File}: {report.Seconds:0.###} s at {Quantity.Rate(report.SampleRate)}, for a carrier at {Quantity.Hertz(report.FrequencyHz)}."));

@@ -23,4 +23,22 @@ internal static class InputFile
             throw new BadInputException($"cannot read the {what} '{path}': {error.Message}", error);
         }
     }
+
+    /// <returns>Fewer bytes than were asked for only where the file ends.</returns>
+    public static byte[] ReadAt(FileStream file, long offset, int count)
+    {
+        byte[] bytes = new byte[Math.Clamp(file.Length - offset, 0, count)];
+        ReadAt(file, offset, bytes);
+        return bytes;
+    }
+
+    /// <summary>Leaves the file's position alone, so several readers can share it.</summary>
+    public static void ReadAt(FileStream file, long offset, Span<byte> bytes)
+    {
+        for (int done = 0, count; done < bytes.Length; done += count)
+        {
+            if ((count = RandomAccess.Read(file.SafeFileHandle, bytes[done..], offset + done)) == 0)
+                throw new BadInputException($"'{file.Name}' became shorter while it was being read");
+        }
+    }
 }

@@ -1,26 +1,25 @@
+using System.Buffers;
 using SdrStack.Radio;
 
 namespace SdrStack.Hardware.Files;
 
-/// <summary>A SigMF or raw recording of any size, read a little at a time. Of several channels, the first is read.</summary>
+/// <summary>One part of a <see cref="Recording"/>, of any size, read a little at a time. Of several channels, the first is read.</summary>
 internal sealed class IqReader : ISampleSource, IDisposable
 {
     private const int Stretch = 8192;
 
     private readonly FileStream _file;
-    private readonly byte[] _bytes;
-    private readonly int _stride;
+    private readonly Extent[] _extents;
 
-    public IqReader(RecordingInfo info)
+    // The first sample of each extent, and then the length.
+    private readonly long[] _starts;
+
+    public IqReader(FileStream file, RecordingInfo info)
     {
-        (Info, _stride, _file) = (info, info.Format.Bytes * info.Channels, InputFile.Open(info.DataPath, "recording"));
-        _bytes = new byte[Stretch * _stride];
-        (Length, SpareBytes) = _file.CanSeek ? Math.DivRem(Math.Max(0, _file.Length - info.OtherBytes.Header - info.OtherBytes.Trailer), _stride) : default;
-        if (Length > 0)
-            return;
-        string problem = _file.CanSeek ? "is empty" : "is a pipe; save it to a file first, since it is read more than once";
-        _file.Dispose();
-        throw new BadInputException($"the recording '{info.DataPath}' {problem}");
+        (_file, Info, _extents) = (file, info, [.. info.Extents.Where(extent => extent.Bytes >= info.Stride)]);
+        _starts = new long[_extents.Length + 1];
+        for (int n = 0; n < _extents.Length; n++)
+            _starts[n + 1] = _starts[n] + (_extents[n].Bytes / info.Stride);
     }
 
     public RecordingInfo Info { get; }
@@ -29,45 +28,42 @@ internal sealed class IqReader : ISampleSource, IDisposable
 
     public double? FrequencyHz => Info.FrequencyHz;
 
-    public long Length { get; }
+    public long Length => _starts[^1];
 
     public bool HasFullScale => Info.Format.IsInteger;
 
-    /// <summary>The bytes of a last sample that was cut off.</summary>
-    public long SpareBytes { get; }
+    /// <summary>Opens the first part of a recording, which is most often all of it.</summary>
+    public static IqReader Open(string path, double? rate = null, SampleFormat? format = null, double? frequencyHz = null) => Recording.Open(path, new(rate, format, frequencyHz)).Parts[0];
 
-    /// <summary>Opens a recording. A raw file needs a rate, and a format unless its extension names one.</summary>
-    public static IqReader Open(string path, double? rate = null, SampleFormat? format = null, double? frequencyHz = null)
-    {
-        bool described = File.Exists(SigMf.Paths(path).Meta);
-        if (!described || (!SigMf.Names(path) && File.Exists(path)))
-            InputFile.Open(path, "recording").Dispose();
-        if (SigMf.Names(path) ? described || rate is null || format is null : !File.Exists(path))
-        {
-            RecordingInfo info = SigMf.Read(path, rate, format);
-            return new(info with { FrequencyHz = frequencyHz ?? info.FrequencyHz });
-        }
-
-        format ??= SampleFormat.Find(Path.GetExtension(path))
-            ?? throw new BadInputException($"'{path}' is a raw file whose extension names no format; give --format {string.Join(", ", SampleFormat.Raw.Select(raw => raw.Name))}");
-        return new(new(path, format, rate ?? throw new BadInputException($"'{path}' is a raw file, which does not say its sample rate; give --rate, such as --rate 2M"), frequencyHz));
-    }
+    /// <summary>The same bytes in another format, for as long as this is open.</summary>
+    public ISampleSource As(SampleFormat format) => new IqReader(_file, Info with { Format = format });
 
     public Span<Iq> Read(long position, Span<Iq> samples)
     {
         samples = samples[..(int)Math.Clamp(Length - position, 0, samples.Length)];
-        for (int done = 0; done < samples.Length; done += Stretch)
+        (int size, int stride) = (Info.Format.Bytes, Info.Stride);
+        byte[] bytes = ArrayPool<byte>.Shared.Rent(Stretch * stride);
+        for (int done = 0, count; done < samples.Length; done += count, position += count)
         {
-            int count = Math.Min(Stretch, samples.Length - done), size = Info.Format.Bytes;
-            _file.Position = Info.OtherBytes.Header + ((position + done) * _stride);
-            _file.ReadExactly(_bytes, 0, count * _stride);
-            for (int n = 1; _stride > size && n < count; n++)
-                _bytes.AsSpan(n * _stride, size).CopyTo(_bytes.AsSpan(n * size));
-            Info.Format.Decode(_bytes.AsSpan(0, count * size), samples.Slice(done, count));
+            int index = Array.BinarySearch(_starts, position);
+            index = index < 0 ? ~index - 1 : index;
+            count = (int)Math.Min(Math.Min(Stretch, samples.Length - done), _starts[index + 1] - position);
+            if (_extents[index].Offset is not long offset)
+            {
+                samples.Slice(done, count).Clear();
+                continue;
+            }
+
+            InputFile.ReadAt(_file, offset + ((position - _starts[index]) * stride), bytes.AsSpan(0, count * stride));
+            for (int n = 1; stride > size && n < count; n++)
+                bytes.AsSpan(n * stride, size).CopyTo(bytes.AsSpan(n * size));
+            Info.Format.Decode(bytes.AsSpan(0, count * size), samples.Slice(done, count));
         }
 
+        ArrayPool<byte>.Shared.Return(bytes);
         return samples;
     }
 
+    /// <summary>Closes the whole recording.</summary>
     public void Dispose() => _file.Dispose();
 }

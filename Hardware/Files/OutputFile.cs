@@ -24,7 +24,7 @@ internal sealed class OutputFile : IDisposable
             FileStream? existing = File.Exists(path) ? new(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite) : null;
             if (existing is not null && (!existing.CanSeek || (existing.Length == 0 && _target.StartsWith("/dev/", StringComparison.Ordinal) && !_target.StartsWith("/dev/shm/", StringComparison.Ordinal))))
             {
-                Stream = existing;
+                (Stream, IsDirect) = (existing, true);
                 return;
             }
 
@@ -36,14 +36,7 @@ internal sealed class OutputFile : IDisposable
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            string reason = error switch
-            {
-                DirectoryNotFoundException => "its folder does not exist",
-                UnauthorizedAccessException => "permission is denied",
-                ArgumentException => "that is no file name",
-                _ => error.Message,
-            };
-            throw new BadInputException($"cannot write '{path}': {reason}", error);
+            throw Failure(error);
         }
     }
 
@@ -51,12 +44,52 @@ internal sealed class OutputFile : IDisposable
 
     public FileStream Stream { get; }
 
+    /// <summary>Whether it is a pipe or a device.</summary>
+    public bool IsDirect { get; }
+
     /// <summary>Refuses an output that would replace an input or another output. Absent ones are null.</summary>
     public static void RequireDistinct(params string?[] paths)
     {
         foreach (var same in paths.OfType<string>().Where(path => path is not ("" or "/dev/null")).GroupBy(Resolve).Where(group => group.Count() > 1))
             throw new BadInputException($"'{same.First()}' is named twice, and one use would overwrite the other");
     }
+
+    /// <summary>Why a file could not be written, in a few words.</summary>
+    public static string Reason(Exception error) => error switch
+    {
+        DirectoryNotFoundException => "its folder does not exist",
+        UnauthorizedAccessException => "permission is denied",
+        ArgumentException => "that is no file name",
+        // ENOSPC, EDQUOT, and Windows' ERROR_DISK_FULL.
+        IOException { HResult: 28 or 122 or unchecked((int)0x80070070) } => "the disk is full",
+        _ => error.Message,
+    };
+
+    /// <summary>Replaces a small file, so that it is either the old one or the new one whatever happens.</summary>
+    public static void Replace(string path, byte[] bytes)
+    {
+        using OutputFile file = new(path);
+        file.Write(bytes);
+        file.Guard(() => file.Stream.Flush(flushToDisk: !file.IsDirect));
+        file.Commit();
+    }
+
+    public void Write(byte[] bytes) => Guard(() => Stream.Write(bytes));
+
+    /// <summary>Does something with <see cref="Stream"/>, whose own errors would name the stand-in and not the file.</summary>
+    public void Guard(Action work)
+    {
+        try
+        {
+            work();
+        }
+        catch (IOException error)
+        {
+            throw Failure(error);
+        }
+    }
+
+    public BadInputException Failure(Exception error) => new($"cannot write '{Path}': {Reason(error)}", error);
 
     public void Commit() => MoveTo(_target);
 
@@ -77,21 +110,23 @@ internal sealed class OutputFile : IDisposable
         {
             Stream.Dispose();
         }
-        finally
+        catch (IOException)
         {
-            if (_temporary is not null)
-                File.Delete(_temporary);
+            // Bytes that were never committed are not wanted, and an earlier error has the better message.
         }
+
+        if (_temporary is not null)
+            File.Delete(_temporary);
     }
 
     private static string Resolve(string path) =>
         (File.Exists(path) ? File.ResolveLinkTarget(System.IO.Path.GetFullPath(path), returnFinalTarget: true)?.FullName : null) ?? System.IO.Path.GetFullPath(path);
 
-    private void MoveTo(string path)
+    private void MoveTo(string path) => Guard(() =>
     {
         Stream.Dispose();
         if (_temporary is not null)
             File.Move(_temporary, path, overwrite: true);
         _temporary = null;
-    }
+    });
 }

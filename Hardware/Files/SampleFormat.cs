@@ -18,7 +18,13 @@ internal abstract class SampleFormat(string name, int componentBytes, string[] a
         new Integer<byte>("cu8", 128, 127.5f, []),
     ];
 
-    private static readonly SampleFormat[] All = [.. Raw, new Floating<double>("cf64", []), new Integer<int>("ci32", 1L << 31, 0, []), new Integer<ushort>("cu16", 32768, 32767.5f, [])];
+    private static readonly SampleFormat[] All =
+    [
+        .. Raw, new Floating<double>("cf64", ["fc64"]), new Integer<int>("ci32", 1L << 31, 0, ["cs32", "sc32"]), new Integer<uint>("cu32", 1L << 31, 1L << 31, []),
+        new Integer<ushort>("cu16", 32768, 32767.5f, []), new Packed24(),
+    ];
+
+    public static string Names => string.Join(", ", All.Select(format => format.Name));
 
     public string Name => name;
 
@@ -68,6 +74,9 @@ internal abstract class SampleFormat(string name, int componentBytes, string[] a
             return;
         if (componentBytes == 2)
             BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, short>(bytes), MemoryMarshal.Cast<byte, short>(bytes));
+        else if (componentBytes == 3)
+            for (int at = 0; at < bytes.Length; at += 3)
+                bytes.Slice(at, 3).Reverse();
         else if (componentBytes == 4)
             BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, int>(bytes), MemoryMarshal.Cast<byte, int>(bytes));
         else if (componentBytes == 8)
@@ -98,6 +107,27 @@ internal abstract class SampleFormat(string name, int componentBytes, string[] a
             TensorPrimitives.Add(values, zero, values);
             TensorPrimitives.Round(values, values);
             base.FromFloats(values, bytes);
+        }
+    }
+
+    // WAV has it, and SigMF does not.
+    private sealed class Packed24() : SampleFormat("ci24", 3, [])
+    {
+        private const int FullScale = 1 << 23;
+
+        protected override void ToFloats(ReadOnlySpan<byte> bytes, Span<float> values)
+        {
+            for (int n = 0; n < values.Length; n++)
+                values[n] = (bytes[3 * n] | (bytes[(3 * n) + 1] << 8) | ((sbyte)bytes[(3 * n) + 2] << 16)) / (float)FullScale;
+        }
+
+        protected override void FromFloats(Span<float> values, Span<byte> bytes)
+        {
+            for (int n = 0; n < values.Length; n++)
+            {
+                int value = (int)Math.Clamp(MathF.Round(values[n] * FullScale), -FullScale, FullScale - 1);
+                (bytes[3 * n], bytes[(3 * n) + 1], bytes[(3 * n) + 2]) = ((byte)value, (byte)(value >> 8), (byte)(value >> 16));
+            }
         }
     }
 }

@@ -10,34 +10,21 @@ internal static class JsonText
 {
     public static readonly JsonNodeOptions AnyCase = new() { PropertyNameCaseInsensitive = true };
 
-    private static readonly JsonReaderOptions Lenient = new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+    public static readonly JsonReaderOptions Lenient = new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
 
     /// <param name="text">One JSON object.</param>
     /// <param name="source">Where it came from, for messages.</param>
-    public static JsonObject ParseObject(string text, string source)
+    /// <param name="unread">A top-level key whose value may be large, and is not wanted.</param>
+    public static JsonObject ParseObject(string text, string source, string? unread = null)
     {
         text = text.TrimEnd('\0', '\x1A');
         if (string.IsNullOrWhiteSpace(text))
             throw new BadInputException($"{source} is empty");
-        return Parse(text, source) as JsonObject ?? throw new BadInputException($"{source} must hold one JSON object, in braces");
+        return Parse(text, source, unread, keepsLines: true) as JsonObject ?? throw new BadInputException($"{source} must hold one JSON object, in braces");
     }
 
-    public static JsonNode? Parse(string text, string source)
-    {
-        try
-        {
-            Utf8JsonReader reader = new(Encoding.UTF8.GetBytes(text), Lenient);
-            var root = JsonElement.ParseValue(ref reader);
-            reader.Read();
-            return ToNode(root, source);
-        }
-        catch (JsonException error)
-        {
-            string reason = error.Message.Split(" LineNumber:")[0].TrimEnd('.');
-            string hint = text.AsSpan().ContainsAny("“”\u00A0") ? "; it holds curly quotes or no-break spaces, which JSON does not allow between values" : "";
-            throw new BadInputException($"{source}, line {error.LineNumber + 1}: not valid JSON: {reason}{hint}", error);
-        }
-    }
+    /// <summary>Any one value, as from a command line.</summary>
+    public static JsonNode? Parse(string text, string source) => Parse(text, source, null, keepsLines: false);
 
     /// <summary>Sets one member of a nested object in valid JSON, and leaves every other character as it was, comments included.</summary>
     /// <param name="text">The document.</param>
@@ -68,19 +55,18 @@ internal static class JsonText
         string Splice(int from, int to, string middle) => Encoding.UTF8.GetString(bytes.AsSpan(0, from)) + middle + Encoding.UTF8.GetString(bytes.AsSpan(to));
     }
 
-    private static JsonNode? ToNode(JsonElement element, string source)
+    private static JsonNode? Parse(string text, string source, string? unread, bool keepsLines)
     {
-        if (element.ValueKind == JsonValueKind.Array)
-            return new JsonArray(AnyCase, [.. element.EnumerateArray().Select(item => ToNode(item, source))]);
-        if (element.ValueKind != JsonValueKind.Object)
-            return JsonValue.Create(element, AnyCase);
-        JsonObject members = new(AnyCase);
-        foreach (JsonProperty member in element.EnumerateObject())
+        try
         {
-            if (!members.TryAdd(member.Name.Trim(), ToNode(member.Value, source)))
-                throw new BadInputException($"{source}: '{member.Name}' is given twice in one object");
+            return new JsonTree(Encoding.UTF8.GetBytes(text.Contains('\n', StringComparison.Ordinal) ? text : text.Replace('\r', '\n')), source, unread, keepsLines).ReadAll();
         }
-
-        return members;
+        catch (JsonException error)
+        {
+            string reason = error.Message.Split(" LineNumber:")[0].TrimEnd('.'), line = text.Split('\n', (int)(error.LineNumber ?? 0) + 2).ElementAtOrDefault((int)(error.LineNumber ?? 0)) ?? "";
+            string hint = line.AsSpan().ContainsAny("“”\u00A0") ? "; it holds curly quotes or no-break spaces, which JSON does not allow between values"
+                : Quantity.HasComma(line) ? $"; {Quantity.CommaAdvice}" : "";
+            throw new BadInputException($"{source}, line {error.LineNumber + 1}: not valid JSON: {reason[..Math.Min(reason.Length, 200)]}{hint}", error);
+        }
     }
 }

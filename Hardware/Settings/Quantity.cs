@@ -6,6 +6,11 @@ namespace SdrStack.Hardware.Settings;
 /// <summary>Numbers as people type them and read them, the same in every locale.</summary>
 internal static partial class Quantity
 {
+    public const string CommaAdvice = "a comma in a number is ambiguous, so write decimals with a point and thousands with nothing";
+
+    /// <summary>Whether there is a comma between two digits.</summary>
+    public static bool HasComma(string text) => CommaPattern().IsMatch(text);
+
     /// <summary>Reads a finite number, with a point as its decimal mark.</summary>
     public static double? ParseNumber(string text) =>
         double.TryParse(text.Replace('−', '-').Trim(), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value : null;
@@ -38,6 +43,9 @@ internal static partial class Quantity
         >= 1e3 => FormattableString.Invariant($"{value / 1e3:0.###} k{unit}"),
         _ => FormattableString.Invariant($"{value:0.#} {unit}"),
     };
+
+    [GeneratedRegex("[0-9],[0-9]")]
+    private static partial Regex CommaPattern();
 
     [GeneratedRegex(@"^(?<number>[-+−]?[0-9.]+(e[-+]?[0-9]{1,3})?)\s*(?<prefix>[kmg]?)(hz|s/s|sps)?(/(?<divisor>[1-9][0-9]{0,8}))?$", RegexOptions.IgnoreCase)]
     private static partial Regex HertzPattern();

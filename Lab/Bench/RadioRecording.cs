@@ -21,7 +21,7 @@ internal static class RadioRecording
     /// <param name="stop">Ends the recording, which is kept.</param>
     public static RecordingReport Run(RadioConfig config, RadioRequest request, string path, SampleFormat? format, double? seconds, CancellationToken stop)
     {
-        string extension = SigMf.Names(path) || SampleFormat.Find(Path.GetExtension(path)) is not null ? Path.GetExtension(path) : "";
+        string extension = IqWriter.KnowsExtension(path) ? Path.GetExtension(path) : "";
         using IqWriter first = new(request.Antennas == 1 ? path : $"{path[..^extension.Length]}-0{extension}", format);
         using IqWriter? second = request.Antennas == 1 ? null : new($"{path[..^extension.Length]}-1{extension}", format);
         IqWriter[] writers = second is null ? [first] : [first, second];

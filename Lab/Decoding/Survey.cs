@@ -35,11 +35,8 @@ internal sealed record Survey(CleanSignal Signal, IReadOnlyList<IFoundCell> Cell
         if (signal.Source is IqReader file && file.Length > 1000)
         {
             // Bytes of the wrong signedness decode too, but worse.
-            (SampleFormat best, double snr) = SampleFormat.Raw.Where(format => format.Datatype != file.Info.Format.Datatype).Select(format =>
-            {
-                using IqReader other = new(file.Info with { Format = format });
-                return (Format: format, Snr: Snr(other, null));
-            }).MaxBy(reading => reading.Snr);
+            (SampleFormat best, double snr) = SampleFormat.Raw.Where(format => format.Datatype != file.Info.Format.Datatype)
+                .Select(format => (Format: format, Snr: Snr(file.As(format), null))).MaxBy(reading => reading.Snr);
             if (snr > 0)
                 return $"wrong sample format: nothing decodes as {file.Info.Format.Name}, but a cell does as {best.Name}; give --format {best.Name}";
         }

@@ -79,9 +79,9 @@ internal sealed record GsmPlan(GsmCell Cell, bool FixedStart, IReadOnlyList<Hand
     {
         GsmBand? band = cell.Choice("band", GsmBand.All, each => each.Name);
         int? arfcn = cell.Integer("arfcn", 0, 1023);
-        if (cell.Text("frequency") is string text)
+        if (cell.Text("frequency") is not null)
         {
-            double hz = Tuning.Parse(text);
+            double hz = cell.Parsed("frequency", Tuning.Parse);
             return GsmBand.Nearest(hz) is GsmCarrier carrier && Math.Abs(carrier.DownlinkHz - hz) < 1 ? carrier
                 : throw cell.Error("frequency", "is no GSM downlink channel; they lie every 200 kHz in "
                     + string.Join(", ", GsmBand.All.Select(each => $"{each.Name} from {Quantity.Hertz(each.FirstDownlinkHz)}")));

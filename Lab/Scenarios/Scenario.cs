@@ -67,7 +67,7 @@ internal sealed record HandsetChannel(double SnrDb = 20, double Ppm = 0, double 
             section.Number("snr", -60, 200) ?? fallback.SnrDb, section.Number("ppm", -1000, 1000) ?? fallback.Ppm,
             section.Number("driftPpmPerSecond", -10, 10) ?? fallback.DriftPpmPerSecond, section.Number("distanceKm", 0, 100) ?? fallback.DistanceKm,
             section.Text("fading") ?? fallback.Fading);
-        _ = FadingProfile.Parse(channel.Fading, carrierHz);
+        _ = section.Parsed("fading", name => FadingProfile.Parse(name, carrierHz));
         return channel;
     }
 

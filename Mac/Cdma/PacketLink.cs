@@ -88,7 +88,7 @@ internal sealed class PacketLink
         if (At(slot) is not { Began: not null } packet || packet.SentAt != slot)
             return;
         if (slot == packet.Began && packet.Suffices)
-            _power.OnOutcome(answer == Acknowledgement.Ack);
+            _power.OnOutcome(packet.RatioDb, answer == Acknowledgement.Ack);
         packet.IsKnown = answer == Acknowledgement.Nak || (packet.IsKnown && _profile.EveryPreamble);
 
         // If the other end knows nothing of the packet, it needs the first subpacket: the preamble and the systematic bits.

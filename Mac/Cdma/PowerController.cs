@@ -13,11 +13,11 @@ internal sealed record SendPolicy(PacketSize? Size = null, TrafficModulation? Mo
 /// <param name="periods">The length of a slot in this direction.</param>
 internal sealed class PowerController(SendPolicy policy, int periods)
 {
-    // The margin settles where one first subpacket in seven needs another.
-    private const float StepUpDb = 0.15f, StepDownDb = StepUpDb / 6, FirstMarginDb = 0.5f;
+    // The margin settles where one first subpacket in four needs another; but one in a hundred, while there is power to spare.
+    private const float StepUpDb = 0.12f, StepDownDb = StepUpDb / 3, SpareStepDownDb = StepUpDb / 99, FirstMarginDb = 0.7f;
 
     // What a preamble is given, its copies together; the pilot under which the control word needs more power; what a later subpacket can do without.
-    private const float PreambleDb = 1.5f, WeakPilotDb = -11, LaterDb = 2;
+    private const float PreambleDb = -0.5f, WeakPilotDb = -12.5f, LaterDb = 2;
 
     // A traffic symbol has 32 chips and a 28th of the power.
     private const float SpreadingDb = 0.58f;
@@ -46,7 +46,8 @@ internal sealed class PowerController(SendPolicy policy, int periods)
     public void OnReport(float pilotDb) => (_pilotDb, IsUnanswered) = (pilotDb, false);
 
     /// <summary>Hears what became of a first subpacket that was meant to decode.</summary>
-    public void OnOutcome(bool decoded) => _marginDb = Math.Clamp(_marginDb + (decoded ? -StepDownDb : StepUpDb), -1.5f, 8);
+    public void OnOutcome(int ratioDb, bool decoded) =>
+        _marginDb = Math.Clamp(_marginDb + (!decoded ? StepUpDb : ratioDb >= HighestDb - 1 ? -StepDownDb : -SpareStepDownDb), -1, 8);
 
     /// <summary>The packet size for so many octets.</summary>
     public PacketSize SizeFor(long octets, LinkProfile profile)

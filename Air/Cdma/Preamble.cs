@@ -14,7 +14,7 @@ internal enum TrafficModulation
 /// <param name="Copies">How often the preamble and the ratio message are repeated, one of <see cref="CopyCounts"/>.</param>
 internal readonly record struct Rate(PacketSize Size, TrafficModulation Modulation, int Copies)
 {
-    public static ReadOnlySpan<int> CopyCounts => [1, 2, 4, 7];
+    public static ReadOnlySpan<int> CopyCounts => [1, 2, 3, 5];
 }
 
 /// <summary>What a subpacket's preamble says.</summary>

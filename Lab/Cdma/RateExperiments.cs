@@ -25,9 +25,9 @@ internal static class RateExperiments
 
     public static Experiment Rates { get; } = new("cdma-rates", "Each packet size in one subpacket", XLabel, "Packet error rate", sweep =>
     {
-        (int Modulation, double FirstDb)[] usual = [(0, -4), (0, -2), (0, 2), (1, 5.5), (2, 7.5), (2, 10)];
+        (int Modulation, double FirstDb)[] usual = [(0, -5), (0, -2), (0, 2), (1, 5.5), (2, 7.5), (2, 10)];
         Curve[] curves = [.. PacketSize.All.Zip(usual, (size, each) => sweep.Measure($"{size.Bits} bits, {Modulations[each.Modulation].Name}", Sweep.Steps(each.FirstDb, 0.5, 5), new(200, sweep.Quick ? 4 : 32),
-            (snrDb, random) => PacketErrors(new(size, Modulations[each.Modulation].Modulation, size.Index switch { 0 => 4, 1 => 2, _ => 1 }), snrDb, random)))];
+            (snrDb, random) => PacketErrors(new(size, Modulations[each.Modulation].Modulation, size.Index == 0 ? 2 : 1), snrDb, random)))];
         return (curves, PacketSize.All.Select(size => ($"snr{size.Bits}Db", curves[size.Index].Crossing(0.1))));
     });
 

@@ -34,7 +34,7 @@ internal static class RatioExperiments
         {
             Curve curve = sweep.Measure(name, Sweep.Steps(-4, 2, 8), new(int.MaxValue, sweep.Quick ? 12 : 60), (snrDb, random) =>
             {
-                double[] own = errors.GetOrAdd((snrDb, random.Next()), _ => EstimateErrors(snrDb, random))[index];
+                double[] own = errors.GetOrAdd((snrDb, random.Next()), _ => EstimateErrors(snrDb, DrawRatio(random), random))[index];
                 return new(own.Length, own.Count(error => Math.Abs(error) > GrossErrorDb));
             });
             double Rms(double x) => Math.Sqrt(errors.Where(call => call.Key.X == x).OrderBy(call => call.Key.Seed).SelectMany(call => call.Value[index]).Average(error => error * error));
@@ -58,12 +58,10 @@ internal static class RatioExperiments
             ("errorFloorAssumed", curves[^1].Points[^1].Rate)]);
     });
 
-    private static int DrawRatio(Prng random) => CentreDb - SwingDb + random.Next((2 * SwingDb) + 1);
-
-    // The preamble's SNR is fixed, so the ratio is drawn once for the call. A subpacket whose preamble fails is discarded, as in a link.
-    private static double[][] EstimateErrors(double snrDb, Prng random)
+    /// <summary>Each estimator's errors in decibels. A subpacket whose preamble fails is discarded, as in a link.</summary>
+    public static double[][] EstimateErrors(double snrDb, int ratioDb, Prng random)
     {
-        (int ratioDb, SubpacketReader reader) = (DrawRatio(random), new());
+        SubpacketReader reader = new();
         List<double>[] errors = [[], [], []];
         ForwardTrial.Run(LinkProfile.Default, ForwardTrial.ChipSnrDb(snrDb, ratioDb), Slots, random, count => ForwardTrial.RandomPacket(new(PacketSize.All[0], TrafficModulation.Qpsk, 1), count, ratioDb, random), slot =>
         {
@@ -75,8 +73,8 @@ internal static class RatioExperiments
         return [.. errors.Select(list => list.ToArray())];
     }
 
-    // Each interlace carries a packet's first subpacket, and one round later its second.
-    private static Tally Packets(LinkProfile profile, double snrDb, bool knowsRatio, Prng random)
+    /// <summary>Each interlace carries a packet's first subpacket, and one round later its second.</summary>
+    public static Tally Packets(LinkProfile profile, double snrDb, bool knowsRatio, Prng random)
     {
         (PacketReceiver receiver, Subpacket[] packets, int decoded) = (new(), new Subpacket[CdmaTiming.Interlaces], 0);
         Subpacket Next(int count)
@@ -91,4 +89,6 @@ internal static class RatioExperiments
             && receiver.Receive(slot.Slot, 0, profile, slot.Symbols, knowsRatio ? RatioTable.Ratio(slot.Sent.RatioDb) : null).Payload.Span.SequenceEqual(slot.Sent.Payload.Span) ? 1 : 0);
         return new(Slots / 2, (Slots / 2) - decoded);
     }
+
+    private static int DrawRatio(Prng random) => CentreDb - SwingDb + random.Next((2 * SwingDb) + 1);
 }

@@ -16,8 +16,11 @@ internal sealed class PowerController(SendPolicy policy, int periods)
     // The margin settles where one first subpacket in four needs another; but one in a hundred, while there is power to spare.
     private const float StepUpDb = 0.12f, StepDownDb = StepUpDb / 3, SpareStepDownDb = StepUpDb / 99, FirstMarginDb = 0.7f;
 
-    // What a preamble is given, its copies together; the pilot under which the control word needs more power; what a later subpacket can do without.
-    private const float PreambleDb = -0.5f, WeakPilotDb = -12.5f, LaterDb = 2;
+    // The SNR that a preamble is given, its copies together; and the least that it is left with before it takes more room from the data.
+    private const float PreambleDb = 0.5f, LeastPreambleDb = -2.5f;
+
+    // The pilot under which the control word needs more power, and what a later subpacket can do without.
+    private const float WeakPilotDb = -12.5f, LaterDb = 2;
 
     // A traffic symbol has 32 chips and a 28th of the power.
     private const float SpreadingDb = 0.58f;
@@ -67,7 +70,7 @@ internal sealed class PowerController(SendPolicy policy, int periods)
     {
         float best = SymbolDb(HighestDb);
         int copies = 0;
-        while (copies + 1 < Rate.CopyCounts.Length && best < PreambleNeeded(Rate.CopyCounts[copies]))
+        while (copies + 1 < Rate.CopyCounts.Length && best + GainDb(Rate.CopyCounts[copies]) < LeastPreambleDb)
             copies++;
         TrafficModulation modulation = size.Bits <= 1560 || best < 4 ? TrafficModulation.Qpsk : size.Bits <= 2328 || best < 7 ? TrafficModulation.Psk8 : TrafficModulation.Qam16;
         return new(size, policy.Modulation ?? modulation, Rate.CopyCounts[copies]);
@@ -79,12 +82,12 @@ internal sealed class PowerController(SendPolicy policy, int periods)
     /// <returns>The ratio, and whether it should be enough.</returns>
     public (int Db, bool Suffices) RatioFor(Rate rate, LinkProfile profile, bool isLater)
     {
-        float wanted = Math.Max(PreambleNeeded(rate.Copies), Needed(rate, profile) - (isLater ? LaterDb : 0));
-        int db = (int)MathF.Ceiling(wanted - SymbolDb(0));
-        return (policy.RatioDb ?? Math.Clamp(db, RatioTable.LowestDb, HighestDb), db <= HighestDb);
+        float needed = Needed(rate, profile) - (isLater ? LaterDb : 0);
+        int db = (int)MathF.Ceiling(Math.Max(needed, PreambleDb - GainDb(rate.Copies)) - SymbolDb(0));
+        return (policy.RatioDb ?? Math.Clamp(db, RatioTable.LowestDb, HighestDb), needed <= SymbolDb(HighestDb));
     }
 
-    private static float PreambleNeeded(int copies) => PreambleDb - (10 * MathF.Log10(copies));
+    private static float GainDb(int copies) => 10 * MathF.Log10(copies);
 
     private float Needed(Rate rate, LinkProfile profile) => NeededDb(rate, new SubpacketLayout(profile, new(0, rate, 0, 0), periods).DataSymbols);
 

@@ -3,23 +3,13 @@ using SdrStack.Mac.Scheduling;
 
 namespace SdrStack.Mac.Ofdma;
 
-/// <summary>What a sector is set up with.</summary>
-/// <param name="Number">Its number.</param>
-/// <param name="Duplex">How its links share time.</param>
-/// <param name="Carriers">How each carrier hops.</param>
-internal sealed record Sector(int Number, Duplex Duplex, IReadOnlyList<CarrierHopping> Carriers)
-{
-    public Numerology Numerology => new(Carriers.Count);
-
-    public int Colour => Number % Broadcast.Colours;
-}
-
 /// <summary>A base station's scheduler. It hands out hop ports, and never knows which subcarriers they are.</summary>
 internal sealed class BaseMac
 {
     // No packet is made smaller than this, so that ARQ's report and some data fit.
     private const int LeastOctets = 20;
 
+    // From a grant to the frame that it grants, and on until that has been received.
     private const int SlotsKept = 32;
 
     private readonly Sector _sector;

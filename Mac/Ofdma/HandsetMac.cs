@@ -17,11 +17,13 @@ internal sealed class HandsetMac(int number, int carriers, StreamSender sender, 
     private readonly (Slot Slot, Assignment Assignment)?[] _granted = new (Slot, Assignment)?[carriers * SlotsKept];
     private int? _tag;
     private Slot _commanded;
-    private bool _wasReleased;
 
     public bool IsConnected => _tag is not null;
 
-    public bool IsFinished => !IsConnected && (_wasReleased || _data.IsFinished);
+    /// <summary>Whether the base station has said that it, too, has seen both streams end.</summary>
+    public bool WasReleased { get; private set; }
+
+    public bool HaveStreamsEnded => _data.IsFinished;
 
     public int Address => Command.AddressOf(number, _tag.GetValueOrDefault());
 
@@ -89,7 +91,7 @@ internal sealed class HandsetMac(int number, int carriers, StreamSender sender, 
             return;
         (_commanded, Advance) = (slot, Advance + command.Advance);
         if (command.Kind == CommandKind.Release)
-            (_tag, _wasReleased) = (null, true);
+            (_tag, WasReleased) = (null, true);
     }
 
     private ref (Slot Slot, Assignment Assignment)? Granted(Slot slot, int carrier) => ref _granted[(carrier * SlotsKept) + (slot.Count % SlotsKept)];

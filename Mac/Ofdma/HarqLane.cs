@@ -21,7 +21,7 @@ internal enum HarqState
 internal sealed class HarqLane(Link link, int handset, LinkSettings settings)
 {
     // The margin settles where a tenth of first attempts fail.
-    private const double RiseDb = 0.27, FallDb = RiseDb / 9, LeastMarginDb = -3, MostMarginDb = 10;
+    private const double RiseDb = 0.27, FallDb = RiseDb / 9, FirstMarginDb = 1, LeastMarginDb = -3, MostMarginDb = 10;
 
     private readonly (HarqState State, Assignment Last, Slot SentIn)[] _processes = new (HarqState, Assignment, Slot)[Assignment.Processes];
     private double _marginDb;
@@ -37,7 +37,7 @@ internal sealed class HarqLane(Link link, int handset, LinkSettings settings)
 
     public void Reset()
     {
-        _marginDb = 0;
+        _marginDb = FirstMarginDb;
         for (int process = 0; process < _processes.Length; process++)
             _processes[process] = (HarqState.Free, new(link, handset, default, 0, process, true, 0), default);
     }

@@ -9,7 +9,7 @@ internal sealed class PacketStream(StreamSender sender, StreamReceiver receiver,
     // The slots that HARQ may take over a packet and then over the report of it.
     private const int RoundTrip = 160;
 
-    private readonly ArqLink _arq = new(sender, receiver, PacketFormat.LargestOctets, window: 128 * new Numerology(carriers).Scale);
+    private readonly ArqLink _arq = new(sender, receiver, PacketFormat.LargestOctets, window: carriers == 1 ? 256 : 512);
     private readonly byte[] _kept = new byte[carriers * Assignment.Processes * PacketFormat.LargestOctets];
 
     public bool IsFinished => _arq.IsFinished;
@@ -23,9 +23,16 @@ internal sealed class PacketStream(StreamSender sender, StreamReceiver receiver,
     {
         Span<byte> packet = _kept.AsSpan(((carrier * Assignment.Processes) + process) * PacketFormat.LargestOctets, octets);
         if (again)
-            (sender.Counters.Blocks, sender.Counters.BlockErrors, sender.Counters.Retransmissions) = (sender.Counters.Blocks + 1, sender.Counters.BlockErrors + 1, sender.Counters.Retransmissions + 1);
-        else
-            packet[Math.Min(octets, 1 + _arq.Write(packet, slot.Count, slot.Count - RoundTrip))..].Fill(PacketFormat.Padding);
+        {
+            sender.Counters.Blocks++;
+            sender.Counters.BlockErrors++;
+            sender.Counters.Retransmissions++;
+            return packet;
+        }
+
+        // ARQ ends what it writes with a zero, if there is room.
+        int used = _arq.Write(packet, slot.Count, slot.Count - RoundTrip);
+        packet[Math.Min(octets, used + 1)..].Fill(PacketFormat.Padding);
         return packet;
     }
 

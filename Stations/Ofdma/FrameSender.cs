@@ -1,7 +1,5 @@
 using SdrStack.Air.Ofdma;
-using SdrStack.Mac.Ofdma;
 using SdrStack.PhyTx.Ofdma;
-using SdrStack.Radio;
 using SdrStack.Radio.Dsp;
 
 namespace SdrStack.Stations.Ofdma;
@@ -32,8 +30,6 @@ internal sealed class FrameSender(Numerology numerology)
     }
 
     public void Send(FrameTiming timing) => _modulator.Send(Carriers, timing, Timeline);
-
-    public void Take(Span<Iq> sent) => Timeline.Take(sent);
 
     private static int LeadOf(Numerology numerology) => (Slot.Turnaround - 2) * numerology.FrameSamples;
 }

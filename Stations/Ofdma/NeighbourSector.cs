@@ -1,5 +1,4 @@
 using SdrStack.Air.Ofdma;
-using SdrStack.Mac.Ofdma;
 using SdrStack.PhyTx.Ofdma;
 using SdrStack.Radio;
 
@@ -52,6 +51,6 @@ internal sealed class NeighbourSector(Sector sector, Link link, double load, Slo
             _sender.Send(new(start));
         }
 
-        _sender.Take(sent);
+        _sender.Timeline.Take(sent);
     }
 }

@@ -76,7 +76,7 @@ internal sealed class OfdmaBase : IStation
                 Send(_sending);
         }
 
-        _sender.Take(sent);
+        _sender.Timeline.Take(sent);
         for (int handset = 0; handset < _served.Length; handset++)
             _served[handset].Watch.Update(_history.End, _mac.Connections[handset].Phase >= ConnectionPhase.Open);
     }

@@ -54,7 +54,7 @@ internal sealed class OfdmaHandset : IStation
 
     private Broadcast Sector => _broadcasts[0];
 
-    public bool IsFinished(int handset) => _mac.IsFinished;
+    public bool IsFinished(int handset) => _mac.WasReleased || (_mac.HaveStreamsEnded && !_hasSector);
 
     public LinkStatus Status(int handset)
     {
@@ -88,13 +88,13 @@ internal sealed class OfdmaHandset : IStation
         _history.Release(_hasSector ? (long)_clock.Forward(_receiving).Start - _numerology.SymbolSamples : long.MinValue);
         for (; _hasSector && _sender.IsDue(_clock.Reverse(_sending, Math.Max(0, _mac.Advance)).Start, sent.Length); _sending = _sending.After(1))
         {
-            if (Sector.Duplex.IsAccess(_sending) && !_mac.IsConnected && !_mac.IsFinished)
+            if (Sector.Duplex.IsAccess(_sending) && !_mac.IsConnected && !_mac.WasReleased)
                 SendProbe(_sending);
             else if (Sector.Duplex.HasFrame(Link.Reverse, _sending) && _mac.IsConnected)
                 SendFrame(_sending);
         }
 
-        _sender.Take(sent);
+        _sender.Timeline.Take(sent);
         _watch.Update(_history.End, _mac.IsConnected);
     }
 

@@ -49,13 +49,13 @@ internal static class RatioExperiments
         "cdma-ratio-decoding", $"3864 bits in two 16-QAM subpackets, each at its own ratio within ±{SwingDb} dB", "Ec/N0 at full power (dB)", "Packet error rate", sweep =>
     {
         Curve[] curves = [.. Receivers.Select((receiver, index) => sweep.Measure(
-            receiver.Name, receiver.Method == RatioMethod.Assumed ? Sweep.Steps(13, 2, 8) : Sweep.Steps(13, 1, 4), new(int.MaxValue, sweep.Quick ? 8 : 64),
+            receiver.Name, receiver.Method == RatioMethod.Assumed ? Sweep.Steps(13, 2, 8) : Sweep.Steps(13, 1, sweep.Quick ? 4 : 6), new(int.MaxValue, sweep.Quick ? 8 : 64),
             (snrDb, random) => Packets(new(receiver.Method, receiver.Placement, CentreDb, true, 2), snrDb, index == 0, random)))];
         Dictionary<string, double?> losses = Receivers.Zip(curves).Skip(1).ToDictionary(each => each.First.Figure, each => each.Second.Crossing(ErrorRate) - curves[0].Crossing(ErrorRate));
         double?[] signalled = [.. Receivers.Where(receiver => receiver.Method == RatioMethod.Signalled).Select(receiver => losses[receiver.Figure])];
         return (curves, [
             ("lossSignalledDb", signalled.Contains(null) ? null : signalled.Max()), .. losses.Select(loss => (loss.Key, loss.Value)),
-            ("errorFloorAssumed", curves[^1].Points[^1].Rate)]);
+            ("errorFloorAssumed", curves[^1].Points.Min(point => point.Rate))]);
     });
 
     /// <summary>Each estimator's errors in decibels. A subpacket whose preamble fails is discarded, as in a link.</summary>

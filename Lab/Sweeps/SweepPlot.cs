@@ -49,7 +49,8 @@ internal static class SweepPlot
             };
         }
 
-        plot.Title($"{experiment.Title}\n{string.Join("   ", result.Figures.Where(figure => figure.Value is not null).Select(figure => $"{figure.Key} {figure.Value:G3}"))}");
+        IEnumerable<string> figures = result.Figures.Where(figure => figure.Value is not null).Select(figure => $"{figure.Key} {figure.Value:G3}");
+        plot.Title(string.Join('\n', [experiment.Title, .. figures.Chunk(3).Select(line => string.Join("   ", line))]));
         plot.XLabel(experiment.XLabel);
         plot.YLabel(values ? experiment.YLabel : $"{experiment.YLabel}, with 95% intervals");
         plot.ShowLegend(Edge.Right);

@@ -45,8 +45,10 @@ internal static class RatioEstimator
             (best, most, second) = match > most ? (index, match, most) : (best, most, Math.Max(second, match));
         }
 
-        float amplitude = most / values.Length, variance = Math.Max(noise / 2, (Signal.Energy(received) - (most * amplitude)) / (values.Length - 1));
-        return amplitude > 0 && (most - second) * amplitude > Margin * variance ? best + RatioTable.LowestDb : null;
+        // Noise alone matches some word well about once in a hundred, but then scatters far more than the pilot or an error in its gain explains.
+        float amplitude = most / values.Length, scatter = (Signal.Energy(received) - (most * amplitude)) / (values.Length - 1);
+        bool isClean = scatter < (2 * noise) + (amplitude * amplitude / 4);
+        return amplitude > 0 && isClean && (most - second) * amplitude > Margin * Math.Max(noise / 2, scatter) ? best + RatioTable.LowestDb : null;
     }
 
     private static float Ratio(float symbolEnergy) => Math.Max(Floor, symbolEnergy * WalshChannels.TrafficCodes);

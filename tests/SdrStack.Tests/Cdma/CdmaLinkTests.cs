@@ -29,6 +29,20 @@ public class CdmaLinkTests : VirtualBench
     }
 
     [Theory]
+    [InlineData("preamble")]
+    [InlineData("field")]
+    [InlineData("subpacket")]
+    public void EachPlacementTellsTheOtherEndItsRatioInBothDirections(string placement)
+    {
+        IReadOnlyDictionary<string, double> figures = new Bench("cdma", $"cell.ratio.placement={placement}").RunUntil(0.25).Handsets[0].Figures;
+        Assert.All(["downlink", "uplink"], way =>
+        {
+            Assert.Equal(0, figures[$"{way}RatioFallbacks"]);
+            Assert.Equal(figures[$"{way}RatioDb"], figures[$"{way}LearnedRatioDb"], 0.05);
+        });
+    }
+
+    [Theory]
     [InlineData(0, 0, 0)]
     [InlineData(511, -50, 100)]
     [InlineData(200, 33, 12.2)]
@@ -76,7 +90,7 @@ public class CdmaLinkTests : VirtualBench
     [Fact]
     public void TheRakeGathersFourEqualPaths()
     {
-        // One finger would have the pilot against three other paths: 1 / (3 · 10.5). Four have four times that.
+        // One finger would have the pilot against three other paths: 1 / (3 · 10.5). Four have four times that. Spare ones may sit on the pulses' skirts.
         Bench bench = new("cdma", "cell.ratio.db=9");
         bench.Taps[0].Sent = [];
         bench.RunUntil(0.25);
@@ -84,7 +98,7 @@ public class CdmaLinkTests : VirtualBench
         foreach ((int delay, int turn) in new[] { (0, 0), (12, 1), (28, 3), (48, 2) })
             Signal.Add([.. sent[..^delay].Select(sample => sample.Turned(turn))], heard.AsSpan(delay));
         new ForwardReceiver(CdmaPlan.DefaultHz, Combining.Rake, listener).Process(heard);
-        Assert.InRange(listener.Slots[^40..].Average(slot => slot.Fingers), 4, 4.5);
+        Assert.All(listener.Slots[^40..], slot => Assert.InRange(slot.Fingers, 4, 6));
         Assert.Equal(Decibels.FromPower(4 / (3 * 10.5)), Decibels.FromPower(listener.Slots[^40..].Average(slot => slot.Sinr)), 1.5);
     }
 
@@ -93,9 +107,10 @@ public class CdmaLinkTests : VirtualBench
     [InlineData("first")]
     public void SubpacketsAddUpWhereOneIsNotEnough(string preamble)
     {
-        RunReport report = new Bench("cdma", "channel.snr=2", "cell.packetBits=3864", $"cell.preamble={preamble}").RunUntil(0.5);
+        // A traffic symbol then has 2.4 dB, and so room for 1.45 bits: two subpackets cannot hold the packet, and three can.
+        RunReport report = new Bench("cdma", "channel.snr=3", "cell.packetBits=3864", $"cell.preamble={preamble}").RunUntil(0.5);
         Assert.Empty(report.Problems);
-        Assert.All(["downlink", "uplink"], way => Assert.InRange(report.Handsets[0].Figures[$"{way}Subpackets"], 2.5, 3.3));
+        Assert.All(["downlink", "uplink"], way => Assert.InRange(report.Handsets[0].Figures[$"{way}Subpackets"], 2.8, 3.1));
     }
 
     [Theory]

@@ -124,6 +124,10 @@ public class CdmaRatioTests
     }
 
     [Fact]
+    public void ABurstOfNoiseNeverPassesForARatioMessage() =>
+        Assert.DoesNotContain(Samples.Noise(5000 * RatioTable.MessageSymbols, 1).Chunk(RatioTable.MessageSymbols), burst => RatioEstimator.ReadMessage(burst, noise: 0.01f) is not null);
+
+    [Fact]
     public void ASubpacketIsDiscardedIfItsPreambleFailsOrNamesAnotherHandset()
     {
         (PacketReceiver receiver, List<Acknowledgement> answers) = (new(), []);

@@ -52,8 +52,8 @@ internal interface ICellPlan
     /// <summary>What the cell is, in a few words.</summary>
     string Summary { get; }
 
-    /// <summary>False for a cell that has only a downlink.</summary>
-    bool HasHandsets => true;
+    /// <summary>Whether a base station without handsets sends a test pattern, which suits a generated waveform better than a link's start does.</summary>
+    bool HasTestPattern => false;
 
     double SampleRate { get; }
 

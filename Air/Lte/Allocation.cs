@@ -45,6 +45,9 @@ internal readonly record struct Allocation(UInt128 First, UInt128 Second)
         return value >= blocks * (blocks + 1) / 2 ? null : start + length <= blocks ? (start, length) : (blocks - 1 - start, blocks + 2 - length);
     }
 
+    /// <summary>The inverse of <see cref="Run"/>.</summary>
+    public static int RunValue(int blocks, int start, int length) => length - 1 <= blocks / 2 ? (blocks * (length - 1)) + start : (blocks * (blocks - length + 1)) + blocks - 1 - start;
+
     public static Allocation Localised(int start, int length) => new(((UInt128.One << length) - 1) << start, ((UInt128.One << length) - 1) << start);
 
     /// <summary>How many virtual blocks can be distributed.</summary>
@@ -72,30 +75,6 @@ internal readonly record struct Allocation(UInt128 First, UInt128 Second)
         return new(first, second);
 
         int Physical(int place) => place < unit / 2 ? place : place + gap - (unit / 2);
-    }
-
-    /// <summary>Lists a PDSCH's resource elements in the order that they are filled, as symbol · subcarriers + subcarrier.</summary>
-    /// <returns>The part of <paramref name="elements"/> that was filled.</returns>
-    public Span<int> Elements(LteCell cell, int subframe, int firstSymbol, Span<int> elements)
-    {
-        int count = 0, half = (subframe % 5 * cell.Symbols) + firstSymbol;
-        for (int symbol = firstSymbol; symbol < cell.DownlinkSymbols(subframe); symbol++, half++)
-        {
-            bool centreTaken = half == cell.SyncSymbols.Primary || half == cell.SyncSymbols.Secondary || (subframe == 0 && (uint)(symbol - cell.SymbolsPerSlot) < 4);
-            int references = 0;
-            for (int k = 0; k < LteCell.SubcarriersPerBlock; k++)
-                references |= cell.IsReference(cell.Ports, symbol, k) ? 1 << k : 0;
-            for (UInt128 left = symbol < cell.SymbolsPerSlot ? First : Second; left != 0; left &= left - 1)
-            {
-                for (int k = 0, first = LteCell.SubcarriersPerBlock * (int)UInt128.TrailingZeroCount(left); k < LteCell.SubcarriersPerBlock; k++)
-                {
-                    if ((references >> k & 1) == 0 && !(centreTaken && (uint)(first + k - cell.FirstCentral) < LteCell.CentralSubcarriers))
-                        elements[count++] = (symbol * cell.Subcarriers) + first + k;
-                }
-            }
-        }
-
-        return elements[..count];
     }
 
     // TS 36.211 table 6.2.3.2-1.

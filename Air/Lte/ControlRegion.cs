@@ -18,8 +18,8 @@ internal sealed class ControlRegion
         groups[0].RemoveAll(PcfichGroups(cell).Contains);
 
         bool shortened = cell is { ExtendedPhich: true, IsTdd: true } && subframe % 5 == 1;
-        HashSet<(int, int)> phich = [];
-        for (int unit = 0; unit < phichFactor * (((cell.PhichSixths * cell.ResourceBlocks) + 47) / 48); unit++)
+        List<(int Symbol, int First)> phich = [];
+        for (int unit = 0; unit < phichFactor * PhichPlace.Units(cell); unit++)
         {
             for (int i = 0; i < 3; i++)
             {
@@ -28,7 +28,8 @@ internal sealed class ControlRegion
             }
         }
 
-        (int Symbol, int First)[] left = [.. groups.Take(Symbols).SelectMany(each => each).Where(group => !phich.Contains(group)).OrderBy(group => group.First).ThenBy(group => group.Symbol)];
+        Phich = [.. phich.SelectMany(group => Elements(cell, group))];
+        (int Symbol, int First)[] left = [.. groups.Take(Symbols).SelectMany(each => each).Except(phich).OrderBy(group => group.First).ThenBy(group => group.Symbol)];
         int[] order = [.. RateMatching.ControlOrder(left.Length)];
         Pdcch = [.. Enumerable.Range(0, left.Length).OrderBy(i => order[(i + cell.Pci) % left.Length]).SelectMany(i => Elements(cell, left[i]))];
     }
@@ -38,6 +39,9 @@ internal sealed class ControlRegion
 
     /// <summary>The elements of the control channel elements, in order.</summary>
     public int[] Pdcch { get; }
+
+    /// <summary>The twelve elements of each PHICH mapping unit.</summary>
+    public int[] Phich { get; }
 
     public int Cces => Pdcch.Length / CceElements;
 
@@ -83,5 +87,15 @@ internal sealed class ControlRegions(LteCell cell)
 {
     private readonly ControlRegion?[,,] _known = new ControlRegion?[2, 4, 3];
 
-    public ControlRegion Of(int subframe, int cfi, int phichFactor) => _known[subframe % 5 == 1 ? 1 : 0, cfi, phichFactor] ??= new(cell, subframe, cfi, phichFactor);
+    /// <summary>Works them all out now.</summary>
+    public void Prepare()
+    {
+        for (int subframe = 0; subframe < LteCell.Subframes; subframe++)
+        {
+            for (int cfi = 1; cfi <= 3 && cell.DownlinkSymbols(subframe) > 0; cfi++)
+                Of(subframe, cfi, cell.Tdd?.PhichFactor(subframe) ?? 1);
+        }
+    }
+
+    public ControlRegion Of(int subframe, int cfi, int phichFactor) => _known[cell.ExtendedPhich && subframe % 5 == 1 ? 1 : 0, cfi, phichFactor] ??= new(cell, subframe, cfi, phichFactor);
 }

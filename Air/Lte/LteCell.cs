@@ -24,7 +24,7 @@ internal readonly record struct TddConfig(int Assignment, int SpecialSubframe)
 /// <param name="ExtendedPrefix">Six symbols in a slot instead of seven.</param>
 internal sealed record LteCell(int Pci, bool IsTdd, bool ExtendedPrefix)
 {
-    public const int Subframes = 10, SubcarriersPerBlock = 12, CentralSubcarriers = 72;
+    public const int Subframes = 10, Frames = 1024, SubcarriersPerBlock = 12, CentralSubcarriers = 72;
     public const double SubcarrierHz = 15e3;
 
     /// <summary>The bandwidths in resource blocks, as the MIB numbers them.</summary>
@@ -48,8 +48,11 @@ internal sealed record LteCell(int Pci, bool IsTdd, bool ExtendedPrefix)
 
     public int Symbols => 2 * SymbolsPerSlot;
 
-    /// <summary>The least power of two that holds the subcarriers.</summary>
-    public int FftSize => (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)(Subcarriers * 5 / 4));
+    /// <summary>The transform's size in a receiver whose stream is wider than the cell needs.</summary>
+    public int? WiderFft { get; init; }
+
+    /// <summary>By default, the least power of two that holds the subcarriers.</summary>
+    public int FftSize => WiderFft ?? (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)(Subcarriers * 5 / 4));
 
     public double SampleRate => FftSize * SubcarrierHz;
 
@@ -61,8 +64,9 @@ internal sealed record LteCell(int Pci, bool IsTdd, bool ExtendedPrefix)
     /// <summary>Where the first synchronisation signals of a frame lie, in symbols from its start. They repeat after five subframes.</summary>
     public (int Primary, int Secondary) SyncSymbols => IsTdd ? (Symbols + 2, Symbols - 1) : (SymbolsPerSlot - 1, SymbolsPerSlot - 2);
 
-    /// <summary>The two ports that send a pair of symbols under transmit diversity. Four take turns: 0 and 2, then 1 and 3.</summary>
-    public static (int First, int Second) PortPair(int ports, int pair) => ports == 2 ? (0, 1) : (pair & 1, (pair & 1) + 2);
+    /// <summary>The two ports that send a pair of symbols under transmit diversity. Four take turns: 0 and 2, then 1 and 3; on the PHICH, two pairs at a time.</summary>
+    public static (int First, int Second) PortPair(int ports, int symbol, int? phichUnit) =>
+        ports < 4 ? (0, 1) : ((phichUnit is int unit ? (symbol >> 2) + unit : symbol >> 1) & 1) == 0 ? (0, 2) : (1, 3);
 
     /// <summary>The samples from a subframe's start to the end of a symbol's prefix. Later subframes' symbols count on.</summary>
     public int SymbolStart(int symbol) =>
@@ -74,6 +78,9 @@ internal sealed record LteCell(int Pci, bool IsTdd, bool ExtendedPrefix)
         null => !IsTdd || subframe % 5 == 0 ? Symbols : 0,
         TddConfig tdd => tdd.IsUplink(subframe) ? 0 : tdd.IsSpecial(subframe) ? tdd.DownlinkPart(ExtendedPrefix) : Symbols,
     };
+
+    /// <summary>Whether a subframe has room for a PDSCH.</summary>
+    public bool CarriesData(int subframe) => DownlinkSymbols(subframe) > 3;
 
     /// <summary>The first of a port's reference signals in a symbol, which then lie on every sixth subcarrier. TS 36.211 clause 6.10.1.2.</summary>
     public int? FirstReference(int port, int symbol)

@@ -9,10 +9,14 @@ internal static class Seeds
         return ((((7 * (slot + 1)) + l + 1) * ((2 * cell.Pci) + 1)) << 10) + (2 * cell.Pci) + (cell.ExtendedPrefix ? 0 : 1);
     }
 
+    /// <summary>The PHICH's is the same.</summary>
     public static int Pcfich(LteCell cell, int subframe) => (((subframe + 1) * ((2 * cell.Pci) + 1)) << 9) + cell.Pci;
 
     public static int Pdcch(LteCell cell, int subframe) => (subframe << 9) + cell.Pci;
 
+    public static int Pucch(LteCell cell, int subframe, int rnti) => (((subframe + 1) * ((2 * cell.Pci) + 1)) << 16) + rnti;
+
+    /// <summary>The PUSCH's is the same.</summary>
     public static int Pdsch(LteCell cell, int subframe, int rnti) => (rnti << 14) + (subframe << 9) + cell.Pci;
 }
 

@@ -11,6 +11,9 @@ internal sealed record Sib1(IReadOnlyList<string> Networks, int TrackingArea, in
     /// <summary>Only written.</summary>
     public bool Barred { get; init; }
 
+    /// <summary>Whether it agrees with what a cell's synchronisation signals say.</summary>
+    public bool Suits(LteCell cell) => Tdd is TddConfig tdd ? cell.IsTdd && tdd.DownlinkPart(cell.ExtendedPrefix) > 0 : !cell.IsTdd;
+
     /// <summary>Writes it for its first network.</summary>
     /// <returns>How many bits it takes.</returns>
     public int Write(Span<byte> block)

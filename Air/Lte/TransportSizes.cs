@@ -129,6 +129,12 @@ internal static class TransportSizes
 
     public static int Of(int index, int resourceBlocks) => Table[(index * Columns) + resourceBlocks - 1];
 
+    /// <summary>Table 8.6.1-1: the bits in a symbol, and I_TBS.</summary>
+    public static (int BitsPerSymbol, int Index) Uplink(int mcs) => mcs switch { < 11 => (2, mcs), < 21 => (4, mcs - 1), _ => (6, mcs - 2) };
+
+    /// <summary>The largest transport block on so many resource blocks, in octets.</summary>
+    public static int LargestOctets(int resourceBlocks) => Of(LargestIndex, resourceBlocks) / 8;
+
     /// <summary>Table 7.1.7.1-1: the bits in a symbol, and I_TBS.</summary>
     public static (int BitsPerSymbol, int Index) Downlink(int mcs) => mcs switch { < 10 => (2, mcs), < 17 => (4, mcs - 1), _ => (6, mcs - 2) };
 }

@@ -28,8 +28,7 @@ internal static class RunCommands
 
             // A tour of every scenario would write each file several times over.
             bool tour = options.Name(parsed) is null && device is null && run is { HasFiles: false, Pcap: null, Record: null };
-            Scenario[] scenarios = [.. (tour ? ScenarioFile.BuiltIn : [options.Name(parsed) ?? "gsm"])
-                .Where(each => !tour || ScenarioFile.Load(each).Cell.HasHandsets).Select(each => WithHandsets(options.Load(parsed, each)))];
+            Scenario[] scenarios = [.. (tour ? ScenarioFile.BuiltIn : [options.Name(parsed) ?? "gsm"]).Select(each => options.Load(parsed, each))];
             return RunPrinter.Print(output, [.. scenarios.Select(scenario => device is null ? SimulatedLink.Run(scenario, run) : RadioRun.Link(scenario, device, run))]);
         });
     }
@@ -70,11 +69,8 @@ internal static class RunCommands
         command.Add(config);
         ScenarioOptions options = new(command);
         return command.Does(parsed =>
-            RunPrinter.Print(output, [run(parsed, WithHandsets(options.Load(parsed)), OnRadio(parsed, options, config, parsed.GetRequiredValue(radio)), options.Run(parsed, output.Stop))]));
+            RunPrinter.Print(output, [run(parsed, options.Load(parsed), OnRadio(parsed, options, config, parsed.GetRequiredValue(radio)), options.Run(parsed, output.Stop))]));
     }
-
-    private static Scenario WithHandsets(Scenario scenario) =>
-        scenario.Cell.HasHandsets ? scenario : throw new BadInputException($"scenario {scenario.Name} has only a downlink, so it cannot be run; 'sdrstack generate' writes it to a file");
 
     private static RadioConfig OnRadio(ParseResult parsed, ScenarioOptions options, Option<string> config, string name)
     {

@@ -10,7 +10,8 @@ internal static class RunPrinter
     [
         ("snrDb", "SNR (dB)", "0.0"), ("cfoHz", "offset (Hz)", "0;-0;0"), ("timingAdvance", "timing advance", "0"),
         ("downlinkCs", "coding down", "CS-0"), ("uplinkCs", "coding up", "CS-0"), ("downlinkBursts", "bursts down", "0"), ("uplinkBursts", "bursts up", "0"),
-        ("cqi", "CQI", "0"), ("downlinkFormat", "format down", "0"), ("uplinkFormat", "format up", "0"),
+        ("cqi", "CQI", "0"), ("downlinkMcs", "MCS down", "0"), ("uplinkMcs", "MCS up", "0"), ("missedCaught", "misses caught", "0"), ("missedUnseen", "unseen", "0"),
+        ("downlinkFormat", "format down", "0"), ("uplinkFormat", "format up", "0"),
         ("downlinkPacketBits", "packet down", "0"), ("uplinkPacketBits", "packet up", "0"), ("downlinkRatioDb", "ratio down (dB)", "0.0"), ("uplinkRatioDb", "ratio up (dB)", "0.0"),
     ];
 

@@ -80,22 +80,26 @@ internal static class LteConformance
 
     private static Tally Grants(Link link, int cces, int bits)
     {
-        SubframeDecoder decoder = new(link.Cell);
+        ControlReceiver receiver = new(link.Cell, link.Trial.Grid);
         return link.Repeat(100, () =>
         {
             int subframe = 5 * link.Random.Next(2);
             byte[] dci = [.. Enumerable.Range(0, bits).Select(_ => (byte)link.Random.Next(2))], found = new byte[bits];
             link.Trial.Builder.Begin(subframe, 2);
-            link.Trial.Builder.AddPdcch(dci, Rnti, link.Trial.Builder.Region!.Candidates(subframe, Rnti, new (int, int)[16]).ToArray().First(place => place.Length == cces));
-            return new(1, decoder.FindDci(link.Trial.Carry(subframe), subframe, Rnti, found) && found.SequenceEqual(dci) ? 0 : 1);
+            link.Trial.Builder.AddPdcch(dci, Rnti, Places(link.Trial.Builder.Region!, subframe).First(place => place.Length == cces));
+            link.Trial.Carry(subframe);
+            receiver.Begin(subframe);
+            return new(1, Places(receiver.Region, subframe).Any(place => receiver.Holds(place, Rnti, found)) && found.SequenceEqual(dci) ? 0 : 1);
         });
     }
+
+    private static (int First, int Length)[] Places(ControlRegion region, int subframe) => region.Candidates(subframe, Rnti, new (int, int)[16]).ToArray();
 
     // One HARQ process has four turns in each fading channel. Subframes are drawn by their share of the payload, so
     // the share of the turns that deliver nothing is that of the throughput.
     private static Tally Throughput(Link link, Reference channel)
     {
-        (LteCell cell, SubframeDecoder decoder, HarqBuffer buffer) = (link.Cell, new(link.Cell), new(channel.Ordinary / 8));
+        (LteCell cell, PdschReceiver receiver, HarqBuffer buffer) = (link.Cell, new(link.Cell, link.Trial.Grid), new(channel.Ordinary / 8));
         int[] payloads = [.. Enumerable.Range(0, LteCell.Subframes).Select(subframe => subframe == 5 || cell.DownlinkSymbols(subframe) == 0 ? 0
             : subframe == 0 ? cell.IsTdd ? channel.TddFirst : channel.FddFirst : cell.Tdd?.IsSpecial(subframe) == true ? channel.Special : channel.Ordinary)];
         return link.Repeat(3, () =>
@@ -112,10 +116,11 @@ internal static class LteConformance
                     buffer.Clear();
                 }
 
-                Assignment assignment = new(DciFormat.Format1, Allocation.Localised(0, cell.ResourceBlocks), 0, channel.BitsPerSymbol, payloads[subframe], Math.Max(0, failures - (channel.BitsPerSymbol == 6 ? 1 : 0)), null);
+                Assignment assignment = new(Allocation.Localised(0, cell.ResourceBlocks), channel.BitsPerSymbol, payloads[subframe], Math.Max(0, failures - (channel.BitsPerSymbol == 6 ? 1 : 0)));
                 link.Trial.Builder.Begin(subframe, cell.ResourceBlocks == 6 ? 3 : 2);
                 link.Trial.Builder.AddPdsch(assignment, Rnti, octets);
-                bool passed = decoder.DecodeShared(link.Trial.Carry(subframe, turn * (cell.IsTdd ? 10 : 8)), assignment, subframe, link.Trial.Builder.Region!.Symbols, Rnti, buffer).SequenceEqual(octets);
+                link.Trial.Carry(subframe, turn * (cell.IsTdd ? 10 : 8));
+                bool passed = receiver.Decode(assignment, subframe, link.Trial.Builder.Region!.Symbols, Rnti, buffer).SequenceEqual(octets);
                 (failures, lost) = passed ? (0, lost) : (failures + 1, lost + 1);
             }
 

@@ -67,8 +67,9 @@ internal static class LteExperiments
     private static Tally Blocks(int mcs, double snrDb, Prng random)
     {
         LteCell cell = new(random.Next(504), false, false) { ResourceBlocks = 25 };
-        (SubframeTrial trial, SubframeDecoder decoder, (int bitsPerSymbol, int index)) = (new(cell, cell, snrDb, random), new(cell, iterations: 4), TransportSizes.Downlink(mcs));
-        Assignment assignment = new(DciFormat.Format1A, Allocation.Localised(0, cell.ResourceBlocks), mcs, bitsPerSymbol, TransportSizes.Of(index, cell.ResourceBlocks), 0, null);
+        (SubframeTrial trial, (int bitsPerSymbol, int index)) = (new(cell, cell, snrDb, random), TransportSizes.Downlink(mcs));
+        PdschReceiver receiver = new(cell, trial.Grid, iterations: 4);
+        Assignment assignment = new(Allocation.Localised(0, cell.ResourceBlocks), bitsPerSymbol, TransportSizes.Of(index, cell.ResourceBlocks), 0);
         byte[] octets = new byte[assignment.TransportBits / 8];
         int errors = 0;
         for (int n = 0; n < BlocksInATrial; n++)
@@ -77,7 +78,8 @@ internal static class LteExperiments
             random.Fill(octets);
             trial.Builder.Begin(subframe, 1);
             trial.Builder.AddPdsch(assignment, Rnti, octets);
-            errors += decoder.DecodeShared(trial.Carry(subframe), assignment, subframe, trial.Builder.Region!.Symbols, Rnti).SequenceEqual(octets) ? 0 : 1;
+            trial.Carry(subframe);
+            errors += receiver.Decode(assignment, subframe, trial.Builder.Region!.Symbols, Rnti).SequenceEqual(octets) ? 0 : 1;
         }
 
         return new(BlocksInATrial, errors);

@@ -18,7 +18,6 @@ namespace SdrStack.Lab.Lte;
 /// <param name="Snr">Likewise, over the noise.</param>
 internal sealed record LteFoundCell(CleanSignal Signal, LteCell Cell, double FrameSeconds, int Frame, double OffsetHz, double Power, double Snr) : IFoundCell
 {
-    private const int FrameNumbers = 1024;
     private const double SubframeSeconds = 1e-3, Sib1Seconds = 0.25;
 
     // A recording that is too narrow for the cell still holds its middle.
@@ -36,14 +35,16 @@ internal sealed record LteFoundCell(CleanSignal Signal, LteCell Cell, double Fra
     private Reading Read(LteCell cell, int? rnti, double seconds, Action<DecodedBlock> deliver)
     {
         cell = IsWhole ? cell : cell with { ResourceBlocks = LteCell.Bandwidths[0] };
-        long before = (long)((FrameSeconds / SubframeSeconds) + 0.005), first = (LteCell.Subframes * (Frame + (FrameNumbers * (1 + before)))) - before;
+        long before = (long)((FrameSeconds / SubframeSeconds) + 0.005), first = (LteCell.Subframes * (Frame + (LteCell.Frames * (1 + before)))) - before;
         SubframeTracker tracker = new(cell, first, (FrameSeconds - (before * SubframeSeconds)) * cell.SampleRate, 0);
-        (PbchDecoder broadcast, SubframeDecoder decoder, Reading reading) = (new(cell, MaskSet.Standard, cell.Ports), new(cell), new());
+        (PbchDecoder broadcast, Reading reading) = (new(cell, MaskSet.Standard, cell.Ports), new());
+        int[] rntis = !IsWhole ? [] : rnti is null or Assignment.SystemInformation ? [Assignment.SystemInformation] : [Assignment.SystemInformation, rnti.Value];
+        (int Rnti, SubframeDecoder Decoder)[] listeners = [.. rntis.Select(whose => (whose, new SubframeDecoder(cell, tracker.Grid, whose)))];
         foreach (ReadOnlyMemory<Iq> block in Signal.Tune(OffsetHz, cell.SampleRate, (cell.Subcarriers + 2) * LteCell.SubcarrierHz, 0, seconds))
         {
             for (tracker.Append(block.Span); tracker.MoveNext() && (tracker.Start / cell.SampleRate) + (0.995 * SubframeSeconds) <= Signal.Seconds;)
             {
-                (int frame, int subframe) = ((int)(tracker.Subframe / LteCell.Subframes % FrameNumbers), (int)(tracker.Subframe % LteCell.Subframes));
+                (int frame, int subframe) = (HarqTiming.Frame(tracker.Subframe), HarqTiming.Number(tracker.Subframe));
                 reading.Measure(tracker);
                 if (subframe == 0 && broadcast.Decode(tracker.Grid, frame % Mib.Frames) is (Mib mib, _, int number))
                 {
@@ -51,19 +52,19 @@ internal sealed record LteFoundCell(CleanSignal Signal, LteCell Cell, double Fra
                     deliver(new MibBlock(tracker.Start / cell.SampleRate, cell.IsTdd, number, mib));
                 }
 
-                foreach (int whose in !IsWhole ? [] : rnti is null or Assignment.SystemInformation ? [Assignment.SystemInformation] : (int[])[Assignment.SystemInformation, rnti.Value])
+                foreach ((int whose, SubframeDecoder decoder) in listeners)
                 {
-                    if (decoder.Decode(tracker.Grid, subframe, whose, out ReadOnlySpan<byte> octets) is not Assignment assignment)
+                    if (decoder.Decode(tracker.Subframe, out ReadOnlySpan<byte> octets) is not Dci dci)
                         continue;
-                    if (whose == Assignment.SystemInformation && subframe == 5 && frame % 2 == 0 && Sib1.Read(octets) is Sib1 sib && sib.Tdd is null != cell.IsTdd)
-                        reading.Sib1 ??= sib;
+                    if (whose == Assignment.SystemInformation && subframe == 5 && frame % 2 == 0)
+                        reading.AddSib1(Sib1.Read(octets) is Sib1 sib && sib.Suits(cell) ? sib : null);
                     reading.Blocks++;
-                    deliver(new LteBlock(tracker.Start / cell.SampleRate, cell.IsTdd, frame, subframe, whose, assignment, octets.ToArray()));
+                    deliver(new LteBlock(tracker.Start / cell.SampleRate, cell.IsTdd, frame, subframe, whose, dci, octets.ToArray()));
                 }
             }
         }
 
-        reading.Dropped = decoder.Dropped;
+        reading.Dropped += listeners.Sum(listener => listener.Decoder.Dropped);
         return reading;
     }
 
@@ -109,7 +110,7 @@ internal sealed record LteFoundCell(CleanSignal Signal, LteCell Cell, double Fra
     {
         public JsonArray Mibs { get; } = [];
 
-        public Sib1? Sib1 { get; set; }
+        public Sib1? Sib1 { get; private set; }
 
         public long Blocks { get; set; }
 
@@ -121,25 +122,27 @@ internal sealed record LteFoundCell(CleanSignal Signal, LteCell Cell, double Fra
 
         public double OffsetHz { get; private set; }
 
+        public void AddSib1(Sib1? valid) => (Sib1, Dropped) = (Sib1 ?? valid, Dropped + (valid is null ? 1 : 0));
+
         public void Measure(SubframeTracker tracker) => (Power, Noise, OffsetHz) = (Power + tracker.Grid.Reference.Power, Noise + tracker.Grid.Reference.Noise, tracker.FrequencyHz);
     }
 
     private sealed record MibBlock(double Seconds, bool IsTdd, int Frame, Mib Mib) : DecodedBlock(Seconds)
     {
-        public override CapturedPacket Packet => MacLte.Packet(IsTdd, Frame, 0, 0, CapturedPacket.Words(Mib.Word).AsSpan(1));
+        public override CapturedPacket Packet => MacLte.Packet(IsTdd, false, Frame, 0, 0, CapturedPacket.Words(Mib.Word).AsSpan(1));
 
         public override string Line => $"sfn {Frame,4}.0  MIB  {Mib.Word:x6}";
 
         public override JsonObject? Json => null;
     }
 
-    private sealed record LteBlock(double Seconds, bool IsTdd, int Frame, int Subframe, int Rnti, Assignment Assignment, byte[] Octets) : DecodedBlock(Seconds)
+    private sealed record LteBlock(double Seconds, bool IsTdd, int Frame, int Subframe, int Rnti, Dci Dci, byte[] Octets) : DecodedBlock(Seconds)
     {
-        private string Format => Assignment.Format.ToString()["Format".Length..];
+        private string Format => Dci.Format.ToString()["Format".Length..];
 
-        public override CapturedPacket Packet => MacLte.Packet(IsTdd, Frame, Subframe, Rnti, Octets);
+        public override CapturedPacket Packet => MacLte.Packet(IsTdd, false, Frame, Subframe, Rnti, Octets);
 
-        public override string Line => $"sfn {Frame,4}.{Subframe}  rnti {Rnti,5}  DCI {Format,-2}  MCS {Assignment.Mcs,2}  {Convert.ToHexStringLower(Octets)}";
+        public override string Line => $"sfn {Frame,4}.{Subframe}  rnti {Rnti,5}  DCI {Format,-2}  MCS {Dci.Mcs,2}  {Convert.ToHexStringLower(Octets)}";
 
         public override JsonObject Json => new()
         {
@@ -147,9 +150,9 @@ internal sealed record LteFoundCell(CleanSignal Signal, LteCell Cell, double Fra
             ["subframe"] = Subframe,
             ["rnti"] = Rnti,
             ["dci"] = Format,
-            ["mcs"] = Assignment.Mcs,
-            ["dai"] = Assignment.Dai,
-            ["tbs"] = Assignment.TransportBits,
+            ["mcs"] = Dci.Mcs,
+            ["dai"] = IsTdd && Dci.Format != DciFormat.Format1C ? Dci.Dai : null,
+            ["tbs"] = 8 * Octets.Length,
             ["hex"] = Convert.ToHexStringLower(Octets),
         };
     }

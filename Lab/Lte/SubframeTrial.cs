@@ -18,12 +18,13 @@ namespace SdrStack.Lab.Lte;
 /// <param name="antennas">The receiver's.</param>
 internal sealed class SubframeTrial(LteCell cell, LteCell assumed, double snrDb, Prng random, int antennas = 1)
 {
-    private readonly ResourceGrid _grid = new(assumed, antennas);
     private readonly SampleHistory _history = new(cell.FftSize, cell.SubframeSamples);
     private readonly NoiseSource _noise = new(random);
     private readonly Iq[][] _sent = Streams(cell, cell.Ports), _heard = Streams(cell, antennas);
 
     public SubframeBuilder Builder { get; } = new(cell);
+
+    public ResourceGrid Grid { get; } = new(assumed, antennas);
 
     /// <summary>Without one, each port reaches one antenna at a random phase.</summary>
     public MimoChannel? Channel { get; set; }
@@ -46,12 +47,12 @@ internal sealed class SubframeTrial(LteCell cell, LteCell assumed, double snrDb,
         Channel?.Carry((long)milliseconds * cell.SubframeSamples, _sent, _heard);
         for (int antenna = 0; antenna < antennas; antenna++)
         {
-            _noise.Add(_heard[antenna], SubframeBuilder.NoisePower(cell, snrDb));
+            _noise.Add(_heard[antenna], OfdmModulator.NoisePower(cell, snrDb));
             _heard[antenna].CopyTo(_history.Append(cell.SubframeSamples));
-            _grid.Receive(_history, _history.End - cell.SubframeSamples, 0, subframe, cell.DownlinkSymbols(subframe), antenna);
+            Grid.Receive(_history, _history.End - cell.SubframeSamples, 0, subframe, cell.DownlinkSymbols(subframe), antenna);
         }
 
-        return _grid;
+        return Grid;
     }
 
     private static Iq[][] Streams(LteCell cell, int count) => [.. Enumerable.Range(0, count).Select(_ => new Iq[cell.SubframeSamples])];

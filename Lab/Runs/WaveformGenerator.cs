@@ -11,7 +11,7 @@ namespace SdrStack.Lab.Runs;
 
 internal sealed record WaveformReport(string Scenario, string File, double SampleRate, double FrequencyHz, long Samples, double Seconds);
 
-/// <summary>Writes the downlink of a running link, so the waveform holds real assignments, data and acknowledgements.</summary>
+/// <summary>Writes the downlink of a running link, so the waveform holds real assignments, data and acknowledgements; or else the cell's test pattern.</summary>
 internal sealed class WaveformGenerator : ISampleProcessor
 {
     private readonly IStation _station;
@@ -52,12 +52,11 @@ internal sealed class WaveformGenerator : ISampleProcessor
         ICellPlan cell = scenario.Cell;
         if (rate < Math.Min(cell.SampleRate, 1.4 * cell.Bandwidth) || rate > 100e6)
             throw new BadInputException($"--rate {Quantity.Rate(rate.Value)} does not suit this signal; use {Quantity.Rate(Math.Min(cell.SampleRate, 1.4 * cell.Bandwidth))} to 100 MS/s");
-        if (options.Send is not null && !cell.HasHandsets)
-            throw new BadInputException($"--send needs a handset to send to, and scenario {scenario.Name} has only a downlink");
         OutputFile.RequireDistinct(path, options.Send, options.Pcap);
         using IqWriter writer = new(path, format);
         using RunOutputs outputs = new(scenario, options);
-        RunStations stations = new(scenario, true, [.. Enumerable.Range(0, cell.HasHandsets ? scenario.Handsets.Count : 0)], outputs.Files, scenario.Seed);
+        bool alone = cell.HasTestPattern && options.Send is null;
+        RunStations stations = new(alone ? scenario with { Handsets = [] } : scenario, true, [.. Enumerable.Range(0, alone ? 0 : scenario.Handsets.Count)], outputs.Files, scenario.Seed);
         WaveformGenerator generator = new(scenario, stations.Members[0].Station, writer, rate ??= cell.SampleRate, channel);
         VirtualRunner runner = SimulatedLink.Connect(scenario, [generator, .. stations.Members.Skip(1).Select(member => member.Station)]);
         while (writer.Length < generator._length)

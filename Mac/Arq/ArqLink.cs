@@ -45,6 +45,9 @@ internal sealed class ArqLink
     /// <summary>Whether both streams have ended. The last report may still be lost, so stay a while.</summary>
     public bool IsFinished => _sender.Stream.IsFinished && _receiver.Stream.IsFinished && !OwesReport;
 
+    /// <summary>Of the first block that the last <see cref="Write"/> sent again: when it had been sent before, and whether it was reported lost.</summary>
+    public (long SentAt, bool Lost)? Resent { get; private set; }
+
     private bool IsCutting => _cut.Block is { State: not ArqState.Empty } block && block.Sequence == _cut.Sequence;
 
     /// <summary>About how many octets <see cref="Write"/> has to give; at least <see cref="LeastRoom"/> if any.</summary>
@@ -74,6 +77,7 @@ internal sealed class ArqLink
     public int Write(Span<byte> room, long now, long sentBy)
     {
         int used = OwesReport && room.Length >= ReportOctets ? WriteReport(room) : 0;
+        Resent = _sender.Lost is ArqBlock lost ? (lost.SentAt, true) : !_sender.CanSendNew && IsPollDue(sentBy) ? (_sender.Oldest!.SentAt, false) : null;
         while (room.Length - used >= HeaderOctets + LeastPayload)
         {
             if (!IsCutting)

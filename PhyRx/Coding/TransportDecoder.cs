@@ -44,6 +44,7 @@ internal sealed class TransportDecoder
             if (passed)
             {
                 passed = _turbo.Decode(plan.Layout, coded, cut.Blocks > 1 ? TransportCodes.Crc24B : TransportCodes.Crc24A, Iterations, out ReadOnlySpan<byte> decoded);
+                passed = passed && (decoded[..own].ContainsAnyExcept((byte)0) || SpeaksForZeros(coded));
                 decoded[..own].CopyTo(whole[filled..]);
             }
 
@@ -53,6 +54,15 @@ internal sealed class TransportDecoder
         earlier?.Octets = octets.Length;
         whole[..octets.Length].CopyTo(octets);
         return passed && (cut.Blocks == 1 || TransportCodes.Crc24A.HoldsPacked(whole, 8 * whole.Length));
+    }
+
+    // Bits of which nothing is known decode to zeros, whose check is zeros. Zeros that were really sent lean that way by far more than chance.
+    private static bool SpeaksForZeros(ReadOnlySpan<short> coded)
+    {
+        (long sum, long squares) = (0, 0);
+        foreach (short value in coded)
+            (sum, squares) = (sum + value, squares + (value * value));
+        return sum > 4 * Math.Sqrt(squares);
     }
 
     private sealed record Plan(TurboLayout Layout, RateMatching Matching)

@@ -52,22 +52,24 @@ internal sealed class CellSearch
         const int Fresh = Block - Size;
         Iq[][] spectra = [.. Enumerable.Range(0, (samples.Length + Fresh - 1) / Fresh).Select(block => Spectrum(samples.AsSpan(block * Fresh, Math.Min(Block, samples.Length - (block * Fresh)))))];
         Array.ForEach(spectra, spectrum => Signal.Conjugate(spectrum));
-        (Iq[] product, Iq[] correlation, float[] sums) = (new Iq[Block], new Iq[Block], new float[HalfFrame]);
+        (Iq[] product, Iq[] correlation, float[] squares, float[] sums) = (new Iq[Block], new Iq[Block], new float[2 * HalfFrame], new float[HalfFrame]);
         for (int sector = 0; sector < SyncSignals.Sectors; sector++)
         {
-            Iq[] known = Spectrum(Waveforms[sector]);
+            Iq[] known = Spectrum(Waveforms[sector]), twice = [.. known, .. known];
             for (int shift = -Steps * Step; shift <= Steps * Step; shift += Step)
             {
-                Array.Clear(sums);
+                Array.Clear(squares);
                 for (int block = 0; block < spectra.Length; block++)
                 {
                     // The forward transform of the conjugate product is the conjugate of the correlation.
-                    for (int bin = 0; bin < Block; bin++)
-                        product[bin] = spectra[block][bin] * known[(bin - shift) & (Block - 1)];
+                    Products.Multiply(spectra[block], twice.AsSpan(-shift & (Block - 1)), product);
                     _large.Forward(product, correlation);
-                    for (int n = 0; n < Fresh; n++)
-                        sums[(block * Fresh % HalfFrame) + n] += correlation[n].Power;
+                    Span<float> values = Iq.Floats(correlation.AsSpan(0, Fresh)), sum = squares.AsSpan(2 * (block * Fresh % HalfFrame), 2 * Fresh);
+                    TensorPrimitives.MultiplyAdd(values, values, sum, sum);
                 }
+
+                for (int n = 0; n < HalfFrame; n++)
+                    sums[n] = squares[2 * n] + squares[(2 * n) + 1];
 
                 for (int peak = 0; peak < 2; peak++)
                 {

@@ -53,7 +53,7 @@ internal sealed class PbchDecoder
         _frames++;
         for (int guess = 0; guess < _guesses.Length; guess++)
             grid.Demap(_elements, _guesses[guess], 2, _recent[guess][(_frames - 1) % Mib.Frames]);
-        int shown = Array.IndexOf(_guesses, grid.PortsShown);
+        int shown = Array.IndexOf(_guesses, grid.Reference.PortsShown);
         bool once = shown >= 0 && (Strategy == PortStrategy.OneDemodulation || (Strategy == PortStrategy.BySnr && grid.Reference.Power > grid.Reference.Noise));
         for (int used = 1; used <= Math.Min(_frames, Mib.Frames); used++)
         {

@@ -9,12 +9,13 @@ namespace SdrStack.PhyRx.Lte;
 /// <param name="first">The first subframe, counted without end from the start of a frame numbered 0.</param>
 /// <param name="start">When it starts.</param>
 /// <param name="frequencyHz">Where the carrier is thought to be.</param>
-internal sealed class SubframeTracker(LteCell cell, long first, double start, double frequencyHz)
+/// <param name="origin">The time of the stream's first sample.</param>
+internal sealed class SubframeTracker(LteCell cell, long first, double start, double frequencyHz, long origin = 0)
 {
     public const int LargestInput = 8192;
 
     private readonly SampleHistory _history = new(cell.SubframeSamples + cell.FftSize + LargestInput, LargestInput);
-    private double _length = cell.SubframeSamples, _next = start;
+    private double _length = cell.SubframeSamples, _next = start - origin;
     private int _timings, _frequencies;
 
     public ResourceGrid Grid { get; } = new(cell);
@@ -27,7 +28,13 @@ internal sealed class SubframeTracker(LteCell cell, long first, double start, do
 
     public double FrequencyHz { get; private set; } = frequencyHz;
 
-    /// <summary>Takes the next samples of a gapless stream, which starts at time 0. All subframes are to be read before the next call.</summary>
+    /// <summary>Whether the cell stood out from the noise in that subframe.</summary>
+    public bool IsHeard { get; private set; }
+
+    /// <summary>When a subframe that has not come yet will start.</summary>
+    public double StartOf(long subframe) => origin + _next + ((subframe - Subframe - 1) * _length);
+
+    /// <summary>Takes the next samples of a gapless stream. All subframes are to be read before the next call.</summary>
     public void Append(ReadOnlySpan<Iq> samples) => samples.CopyTo(_history.Append(samples.Length));
 
     /// <summary>Puts the next subframe that has a downlink in the grid, if it has come whole.</summary>
@@ -35,12 +42,13 @@ internal sealed class SubframeTracker(LteCell cell, long first, double start, do
     {
         while (_next + cell.SubframeSamples + 1 <= _history.End)
         {
-            (Start, _next, Subframe) = (_next, _next + _length, Subframe + 1);
+            (Start, _next, Subframe) = (origin + _next, _next + _length, Subframe + 1);
             int number = (int)(Subframe % LteCell.Subframes), symbols = cell.DownlinkSymbols(number);
             if (symbols == 0)
                 continue;
-            Grid.Receive(_history, Start, FrequencyHz, number, symbols);
-            if (Grid.Reference.Power > 0.25f * Grid.Reference.Noise)
+            Grid.Receive(_history, Start - origin, FrequencyHz, number, symbols);
+            IsHeard = Grid.Reference.Power > Math.Min(0.25f, 2 / MathF.Sqrt(cell.Subcarriers)) * Grid.Reference.Noise;
+            if (IsHeard)
                 Follow(Grid.Reference);
             return true;
         }
@@ -49,7 +57,7 @@ internal sealed class SubframeTracker(LteCell cell, long first, double start, do
     }
 
     // The loops start wide and narrow down.
-    private void Follow(PortEstimator reference)
+    private void Follow(DownlinkEstimator reference)
     {
         double gain = Math.Max(0.2, 1.0 / ++_timings), late = Math.Clamp(reference.Delay, -cell.FftSize / 32.0, cell.FftSize / 32.0);
         _next += gain * late;

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using SdrStack.Air.Coding;
 using SdrStack.Air.Lte;
+using SdrStack.Air.Lte.Uplink;
 using SdrStack.PhyRx.Coding;
 using SdrStack.PhyTx.Coding;
 using SdrStack.Radio;
@@ -81,7 +82,7 @@ public class LteCodingTests
     }
 
     [Fact]
-    public void NoDciOrSibMakesTheReaderThrowOrLeaveTheCell()
+    public void NoMessageMakesItsReaderThrowOrLeaveTheCell()
     {
         Prng random = new(1);
         (byte[] bits, int valid) = (new byte[24], 0);
@@ -90,7 +91,12 @@ public class LteCodingTests
             random.Fill(bits);
             LteCell cell = new(1, trial % 2 == 0, false) { ResourceBlocks = LteCell.Bandwidths[random.Next(6)] };
             Assert.True(Sib1.Read(bits.AsSpan(0, random.Next(25))) is null or { Networks.Count: <= 6 });
-            if (Assignment.Read((DciFormat)random.Next(3), bits, cell, 0, random.Next(2) == 0) is not Assignment assignment)
+            Assert.True(Sib2.Read(bits.AsSpan(0, random.Next(25))) is null or { RootIndex: < 838 });
+            Assert.InRange(MacPdu.Read(bits.AsSpan(0, random.Next(25)), trial % 2 == 0).Sdu.Length, 0, 23);
+            Assert.True(AccessResponse.Find(bits.AsSpan(0, random.Next(25)), bits[0] & 63, cell.ResourceBlocks) is not { Grant: var granted } || granted.Start + granted.Blocks <= cell.ResourceBlocks);
+            Dci dci = Dci.Read((DciFormat)random.Next(3), [.. Enumerable.Range(0, Dci.LongestBits).Select(_ => (byte)random.Next(2))], cell);
+            Assert.True(dci.Format != DciFormat.Format0 || Grant.Of(dci, cell.ResourceBlocks, null) is not Grant grant || (grant.Start + grant.Blocks <= cell.ResourceBlocks && grant.Octets > 0));
+            if (Assignment.Of(dci, cell, 0, random.Next(2) == 0 ? 70 : Assignment.SystemInformation) is not Assignment assignment)
                 continue;
             valid++;
             Assert.Equal(UInt128.Zero, (assignment.Blocks.First | assignment.Blocks.Second) >> cell.ResourceBlocks);
@@ -100,7 +106,7 @@ public class LteCodingTests
         Assert.InRange(valid, 10_000, 25_000);
     }
 
-    private static JsonArray Cases(string name) => Reference.Json($"lte/bits/{name}.json").AsArray() is { Count: > 0 } cases ? cases : throw new InvalidDataException(name);
+    internal static JsonArray Cases(string name) => Reference.Json($"lte/bits/{name}.json").AsArray() is { Count: > 0 } cases ? cases : throw new InvalidDataException(name);
 
     private static byte[] Parse(JsonNode bits) => Bits.Parse((string)bits);
 

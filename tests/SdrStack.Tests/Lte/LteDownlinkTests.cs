@@ -67,7 +67,7 @@ public class LteDownlinkTests : Sandbox
             string tree = Finish(Start("tshark", ["-n", "-V", "-r", In(file)])).Output;
             Assert.DoesNotContain("Malformed", tree);
             Assert.All(
-                ["dl-Bandwidth: n6", "trackingAreaCode: 1267", "cellBarred: barred", "subframeAssignment: sa2", "si-WindowLength: ms20", "numberOfRA-Preambles: n52", "p0-NominalPUCCH: -107", "t311: ms10000", "timeAlignmentTimerCommon: infinity"],
+                ["dl-Bandwidth: n25", "trackingAreaCode: 1267", "cellBarred: barred", "subframeAssignment: sa2", "si-WindowLength: ms20", "numberOfRA-Preambles: n52", "p0-NominalPUCCH: -107", "t311: ms10000", "timeAlignmentTimerCommon: sf750"],
                 field => Assert.Contains(field, tree));
         }
     }
@@ -92,7 +92,7 @@ public class LteDownlinkTests : Sandbox
     [Fact, Trait("Report", "hackrf 109")]
     public void AMirroredRecordingGivesTheOriginalCellWithAWarning()
     {
-        Run("generate", "lte-fdd", "--output", In("a"), "--seconds", "0.05", "--ppm", "10", "--snr", "20").Expect(0);
+        Run("generate", "lte-fdd", "--set", "cell.prb=6", "--output", In("a"), "--seconds", "0.05", "--ppm", "10", "--snr", "20").Expect(0);
         JsonNode result = Run("decode", Samples.Write(In("b"), [.. Samples.Read(In("a")).Select(sample => new Iq(sample.Q, sample.I))], 1.92e6), "--air", "lte", "--json").Expect(0);
         Assert.Contains("mirrored", (string)result["diagnosis"]);
         Assert.Equal(Fields(Decode(In("a")), "pci", "mibs", "blocks"), Fields(Assert.Single(result["cells"].AsArray()), "pci", "mibs", "blocks"));
@@ -158,10 +158,10 @@ public class LteDownlinkTests : Sandbox
         new Prng(1).Fill(octets);
         bool[] Passes(int antennas, params int[] versions)
         {
-            (SubframeBuilder builder, ResourceGrid grid, SubframeDecoder decoder, HarqBuffer buffer) = (new(cell), new(cell, antennas), new(cell), new(octets.Length));
+            (SubframeBuilder builder, ResourceGrid grid, HarqBuffer buffer) = (new(cell), new(cell, antennas), new(octets.Length));
             return [.. versions.Select(version =>
             {
-                Assignment assignment = new(DciFormat.Format1A, Allocation.Localised(0, 25), 16, 4, 7736, version, null);
+                Assignment assignment = new(Allocation.Localised(0, 25), 4, 7736, version);
                 builder.Begin(1, 1);
                 builder.AddPdsch(assignment, 70, octets);
                 for (int antenna = 0; antenna < antennas; antenna++)
@@ -169,11 +169,11 @@ public class LteDownlinkTests : Sandbox
                     Radio.Dsp.SampleHistory history = new(cell.FftSize, cell.SubframeSamples);
                     Span<Iq> samples = history.Append(cell.SubframeSamples);
                     builder.Modulate(0, samples);
-                    Radio.Dsp.Signal.Add(Samples.Noise(samples.Length, (ulong)((4 * antenna) + version), SubframeBuilder.NoisePower(cell, 5.5)), samples);
+                    Radio.Dsp.Signal.Add(Samples.Noise(samples.Length, (ulong)((4 * antenna) + version), OfdmModulator.NoisePower(cell, 5.5)), samples);
                     grid.Receive(history, 0, 0, 1, cell.Symbols, antenna);
                 }
 
-                return decoder.DecodeShared(grid, assignment, 1, 1, 70, buffer).SequenceEqual(octets);
+                return new PdschReceiver(cell, grid).Decode(assignment, 1, 1, 70, buffer).SequenceEqual(octets);
             })];
         }
 

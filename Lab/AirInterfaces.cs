@@ -30,6 +30,9 @@ internal interface IAirInterface
     /// <summary>Downlink bands, for scanning.</summary>
     IReadOnlyList<Band> Bands { get; }
 
+    /// <summary>How long a scan listens at each step.</summary>
+    double ScanSeconds => 0.75;
+
     /// <summary>The least sample rate at which a recording can hold a cell.</summary>
     double LeastRate { get; }
 
@@ -41,6 +44,9 @@ internal interface IAirInterface
     /// <param name="signal">The recording.</param>
     /// <param name="briefly">Looks only at its start.</param>
     IReadOnlyList<IFoundCell> Survey(CleanSignal signal, bool briefly);
+
+    /// <summary>Finds the cells whose carriers lie anywhere in some width around a recording's centre.</summary>
+    IReadOnlyList<IFoundCell> Scan(CleanSignal signal, double widthHz) => Survey(signal, briefly: false);
 
     /// <summary>Sample rates at which a recording might hold a cell, from the rhythm of what is in it.</summary>
     IEnumerable<double> GuessRates(ISampleSource source);

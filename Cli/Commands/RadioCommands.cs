@@ -58,14 +58,15 @@ internal static class RadioCommands
     public static Command Scan(Output output)
     {
         (Option<string> radio, Option<string> config) = (Usage.Radio(required: true), Usage.Config());
-        Argument<string> name = new("BAND") { Description = $"{string.Join(", ", AirInterfaces.All.SelectMany(air => air.Bands).Select(band => band.Name))}; or part of one, as 935M..940M or arfcn:1..arfcn:25" };
-        (Option<double?> rate, Option<double?> seconds) = (Usage.Rate("Sets the width of each step; 2M by default"), Usage.Number("--seconds", "How long to listen at each step; 0.75 by default", 0.1, 4));
-        return new Command("scan", "Find the cells in a band with a radio") { name, radio, config, rate, seconds }.Does(parsed =>
+        Argument<string> name = new("BAND") { Description = $"{BandScan.Names}; or part of one, as 935M..940M, arfcn:1..arfcn:25 or earfcn:1303" };
+        Option<string> only = new("--air") { Description = "gsm or lte, for frequencies that both have a band on; gsm by default" };
+        (Option<double?> rate, Option<double?> seconds) = (Usage.Rate("Sets the width of each step; 2M by default"), Usage.Number("--seconds", "How long to listen at each step; 0.75 for gsm and 0.25 for lte by default", 0.1, 4));
+        return new Command("scan", "Find the cells in a band with a radio") { name, radio, config, only, rate, seconds }.Does(parsed =>
         {
-            (IAirInterface air, Band band) = BandScan.Find(parsed.GetRequiredValue(name));
+            (IAirInterface air, Band band) = BandScan.Find(parsed.GetRequiredValue(name), parsed.GetValue(only) is string wanted ? AirInterfaces.Find(wanted) : null);
             RadioConfig device = parsed.LoadConfig(config).Find(parsed.GetRequiredValue(radio));
             (List<CellReport> cells, string? diagnosis) = output.WithProgress(progress =>
-                BandScan.Run(device, air, band, parsed.GetValue(rate) ?? 2e6, parsed.GetValue(seconds) ?? 0.75, done => progress(band.Name, done), output.Stop));
+                BandScan.Run(device, air, band, parsed.GetValue(rate) ?? 2e6, parsed.GetValue(seconds) ?? air.ScanSeconds, done => progress(band.Name, done), output.Stop));
             output.Result(new { Band = band.Name, Cells = cells.Select(cell => cell.Figures), Diagnosis = diagnosis }, () =>
             {
                 cells.ForEach(cell => DecodeCommand.Print(output, cell));

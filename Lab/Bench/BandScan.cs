@@ -14,15 +14,20 @@ internal static class BandScan
     // A cell is taken from the step whose middle it is nearest, where the receiver's filters are flat.
     private const double UsableShare = 0.7, SettleSeconds = 0.03;
 
+    /// <summary>The bands' names, of which a long row is given by its ends.</summary>
+    public static string Names => string.Join(", ", AirInterfaces.All.Select(air => air.Bands).SelectMany(bands => bands.Count > 8 ? [$"{bands[0].Name} to {bands[^1].Name}"] : bands.Select(band => band.Name)));
+
     /// <summary>A band by name, or the channels of one from a frequency to another, as in 935M..940M, or one channel.</summary>
-    public static (IAirInterface Air, Band Band) Find(string text)
+    /// <param name="text">As it was typed.</param>
+    /// <param name="only">Whose bands to look in, where several have one there.</param>
+    public static (IAirInterface Air, Band Band) Find(string text, IAirInterface? only)
     {
-        (IAirInterface Air, Band Band)[] bands = [.. AirInterfaces.All.SelectMany(air => air.Bands, (air, band) => (air, band))];
-        string names = string.Join(", ", bands.Select(each => each.Band.Name));
+        only ??= text.Contains("earfcn", StringComparison.OrdinalIgnoreCase) ? AirInterfaces.Find("lte") : null;
+        (IAirInterface Air, Band Band)[] bands = [.. AirInterfaces.All.Where(air => air == (only ?? air)).SelectMany(air => air.Bands, (air, band) => (air, band))];
         foreach (var named in bands.Where(each => each.Band.Name.Equals(text.Replace("-", "", StringComparison.Ordinal).Trim(), StringComparison.OrdinalIgnoreCase)))
             return named;
         if (!text.Contains("arfcn", StringComparison.OrdinalIgnoreCase) && !char.IsAsciiDigit(text.FirstOrDefault()))
-            throw new BadInputException($"'{text}' is no band; use {names}, or frequencies such as 935M..940M");
+            throw new BadInputException($"'{text}' is no band; use {Names}, or frequencies such as 935M..940M");
         double[] ends = [.. text.Split("..", 2).Select(Tuning.Parse).Order()];
         foreach ((IAirInterface air, Band band) in bands)
         {
@@ -30,7 +35,7 @@ internal static class BandScan
                 return (air, new(text, channels));
         }
 
-        throw new BadInputException($"'{text}' is in none of the downlink bands {names}" + (ends[0] < 1e8 ? "; frequencies are in hertz unless they end in k, M or G" : ""));
+        throw new BadInputException($"'{text}' is in none of the downlink bands {Names}" + (ends[0] < 1e8 ? "; frequencies are in hertz unless they end in k, M or G" : ""));
     }
 
     /// <param name="config">The radio.</param>
@@ -46,9 +51,9 @@ internal static class BandScan
         (double low, double high) = (band.Channels[0].Hz - (air.LeastRate / 2), band.Channels[^1].Hz + (air.LeastRate / 2));
         using var radio = SoapyRadio.Open(config, new(rate, air.LeastRate, band.Channels[0].Hz));
         radio.Setup.RequireFrequency(Direction.Rx, band.Channels[^1].Hz);
-        int steps = (int)Math.Ceiling((high - low) / (UsableShare * radio.SampleRate));
+        int steps = (int)Math.Ceiling((high - low) / Math.Clamp((0.9 * radio.SampleRate) - air.LeastRate, 0.1 * radio.SampleRate, UsableShare * radio.SampleRate));
         double width = (high - low) / steps;
-        List<(double Hz, CellReport Report)> cells = [];
+        List<(double Hz, int Code, CellReport Report)> cells = [];
         SortedSet<string> faults = new(StringComparer.Ordinal);
         var samples = new Iq[(int)(seconds * radio.SampleRate)];
         for (int step = 0; step < steps; progress((double)++step / steps))
@@ -60,11 +65,11 @@ internal static class BandScan
                 faults.Add("overload: samples were clipped; lower the radio's receive.gainDb");
 
             // The steps overlap, so that an oscillator error cannot hide a cell between two of them.
-            foreach (IFoundCell cell in air.Survey(new(new SampleBuffer(samples, radio.SampleRate, centre)), briefly: false))
+            foreach (IFoundCell cell in air.Scan(new(new SampleBuffer(samples, radio.SampleRate, centre)), width))
             {
                 double hz = centre + cell.OffsetHz;
-                if (hz >= low && hz <= high && !cells.Any(other => Math.Abs(other.Hz - hz) < air.LeastRate / 8))
-                    cells.Add((hz, cell.Decode(default, _ => { })));
+                if (hz >= low && hz <= high && !cells.Any(other => other.Code == cell.Code && Math.Abs(other.Hz - hz) < air.LeastRate / 8))
+                    cells.Add((hz, cell.Code, cell.Decode(default, _ => { })));
             }
         }
 

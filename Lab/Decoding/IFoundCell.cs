@@ -9,6 +9,9 @@ internal interface IFoundCell
     /// <summary>How far it lies above the recording's centre.</summary>
     double OffsetHz { get; }
 
+    /// <summary>Tells it from other cells on its carrier, where there can be any.</summary>
+    int Code => 0;
+
     /// <summary>A first estimate, as a plain ratio.</summary>
     double Snr { get; }
 

@@ -13,12 +13,17 @@ internal sealed class LteAir : IAirInterface
 {
     // In seconds. A look holds a whole MIB wherever it starts.
     private const double Look = 0.08, Between = 2;
+    private const double SearchStepHz = 200e3;
 
     public string Name => "lte";
 
-    public IReadOnlyList<Experiment> Experiments { get; } = [LteExperiments.Pbch, LteExperiments.Pdsch, LteExperiments.PortMasks, LteConformance.Experiment];
+    public IReadOnlyList<Experiment> Experiments { get; } =
+        [LteExperiments.Pbch, LteExperiments.Pdsch, LteExperiments.PortMasks, LteConformance.Experiment, FeedbackExperiments.Bundling, FeedbackExperiments.Constellation, FeedbackExperiments.Pucch];
 
-    public IReadOnlyList<Band> Bands => [];
+    public IReadOnlyList<Band> Bands =>
+        [.. LteBand.All.Select(band => new Band($"lte{band.Number}", [.. Enumerable.Range(band.First, band.Last - band.First + 1).Select(earfcn => (earfcn, band.Hertz(earfcn)))]))];
+
+    public double ScanSeconds => 0.25;
 
     public double LeastRate => LteCell.CentralSubcarriers * LteCell.SubcarrierHz;
 
@@ -31,15 +36,26 @@ internal sealed class LteAir : IAirInterface
     {
         for (double start = 0; start < (briefly ? Math.Min(signal.Seconds, Look) : signal.Seconds); start += Between)
         {
-            List<Iq> heard = [];
-            foreach (ReadOnlyMemory<Iq> block in signal.Tune(0, CellSearch.SampleRate, CellSearch.Bandwidth, start, Look))
-                heard.AddRange(block.Span);
-            LteFoundCell[] cells = [.. CellFinder.Find([.. heard], MaskSet.Standard).OrderByDescending(found => found.Power)
-                .Select(found => new LteFoundCell(signal, found.Cell, start + found.FrameSeconds, found.Frame, found.FrequencyHz, found.Power, found.Snr))];
-            if (cells.Length > 0)
+            if (Find(signal, 0, start) is [_, ..] cells)
                 return cells;
         }
 
         return [];
+    }
+
+    /// <summary>One search reaches 105 kHz to either side, so the width is covered in steps.</summary>
+    public IReadOnlyList<IFoundCell> Scan(CleanSignal signal, double widthHz)
+    {
+        int steps = (int)Math.Ceiling(widthHz / SearchStepHz);
+        return [.. Enumerable.Range(0, steps).SelectMany(step => Find(signal, widthHz * (((step + 0.5) / steps) - 0.5), 0)).OrderByDescending(cell => cell.Power)];
+    }
+
+    private static LteFoundCell[] Find(CleanSignal signal, double offsetHz, double start)
+    {
+        List<Iq> heard = [];
+        foreach (ReadOnlyMemory<Iq> block in signal.Tune(offsetHz, CellSearch.SampleRate, CellSearch.Bandwidth, start, Look))
+            heard.AddRange(block.Span);
+        return [.. CellFinder.Find([.. heard], MaskSet.Standard).OrderByDescending(found => found.Power)
+            .Select(found => new LteFoundCell(signal, found.Cell, start + found.FrameSeconds, found.Frame, offsetHz + found.FrequencyHz, found.Power, found.Snr))];
     }
 }

@@ -3,7 +3,6 @@ using SdrStack.Lab.Sweeps;
 using SdrStack.PhyRx.Coding;
 using SdrStack.PhyRx.Lte;
 using SdrStack.Radio;
-using SdrStack.Radio.Channel;
 
 namespace SdrStack.Lab.Lte;
 
@@ -40,10 +39,7 @@ internal static class LteConformance
         {
             (double limit, Budget budget) = family == 0 ? (MostThroughputLost, new Budget(int.MaxValue, sweep.Quick ? 12 : 100)) : (MostMissed, sweep.Quick ? new(30, 16) : new(200, 200));
             Curve curve = sweep.Measure($"{name} {(cell.IsTdd ? "TDD" : "FDD")} {fading}", sweep.Quick ? Sweep.Steps(-4, 2, 4) : Sweep.Steps(-5, 1, 7), budget, (above, random) => trial(new(cell, fading, medium, snrDb + above, random)));
-
-            // A curve that is under the limit all along has at least that margin. One that is over it all along gives none.
-            double? margin = curve.Points[^1].Rate > limit ? null : -(curve.Crossing(limit) ?? curve.Points[0].X);
-            points.Add((curve with { Style = (family, points.Count) }, margin));
+            points.Add((curve with { Style = (family, points.Count) }, curve.Margin(limit)));
         }
 
         foreach (bool tdd in (bool[])[false, true])
@@ -140,7 +136,7 @@ internal static class LteConformance
             Tally sum = default;
             for (int n = 0; n < times; n++)
             {
-                Trial.Channel = new(FadingProfile.Parse(Fading, 1)!, Cell.SampleRate, (Cell.Ports, Medium ? 0.3 : 0), (Antennas, Medium ? 0.9 : 0), Cell.SubframeSamples, Random);
+                Trial.Channel.Fade(Fading, Medium);
                 Tally one = trial();
                 sum = new(sum.Trials + one.Trials, sum.Errors + one.Errors);
             }

@@ -20,6 +20,8 @@ internal sealed record LteFoundCell(CleanSignal Signal, LteCell Cell, double Fra
 {
     private const double SubframeSeconds = 1e-3, Sib1Seconds = 0.25;
 
+    public int Code => Cell.Pci;
+
     // A recording that is too narrow for the cell still holds its middle.
     private bool IsWhole => Signal.SampleRate >= (Cell.Subcarriers + 1) * LteCell.SubcarrierHz;
 
@@ -71,6 +73,11 @@ internal sealed record LteFoundCell(CleanSignal Signal, LteCell Cell, double Fra
     private CellReport Report(LteCell cell, Reading reading)
     {
         (double offsetHz, double snrDb, Sib1? sib) = (OffsetHz + reading.OffsetHz, Decibels.FromPower(reading.Noise > 0 ? reading.Power / reading.Noise : Snr), reading.Sib1);
+
+        // Carriers lie on a raster of 100 kHz, and bands overlap, so the cell's own word on its band comes first.
+        double? hertz = Signal.FrequencyHz + offsetHz;
+        LteBand? band = LteBand.All.Where(each => each.IsTdd == cell.IsTdd && each.Holds(hertz ?? 0)).OrderBy(each => each.Number != sib?.Band).FirstOrDefault();
+        int? earfcn = band?.First + (int?)Math.Round((hertz - (band?.DownlinkMhz * 1e6)) / 1e5 ?? 0);
         JsonObject figures = new()
         {
             ["pci"] = cell.Pci,
@@ -81,6 +88,8 @@ internal sealed record LteFoundCell(CleanSignal Signal, LteCell Cell, double Fra
             ["tddConfig"] = cell.Tdd?.Assignment,
             ["specialSubframe"] = cell.Tdd?.SpecialSubframe,
             ["cfoHz"] = Math.Round(offsetHz, 1),
+            ["frequencyHz"] = hertz is double known ? Math.Round(known) : null,
+            ["earfcn"] = earfcn,
             ["snrDb"] = Math.Round(snrDb, 1),
             ["dropped"] = reading.Dropped,
             ["sib1"] = sib is null ? null : new JsonObject
@@ -94,7 +103,7 @@ internal sealed record LteFoundCell(CleanSignal Signal, LteCell Cell, double Fra
         };
         string?[] lines =
         [
-            $"LTE cell with PCI {cell.Pci}, {Quantity.Hertz(Math.Round(Math.Abs(offsetHz)))} {(offsetHz < 0 ? "below" : "above")} the centre, SNR {snrDb:0.0} dB",
+            $"LTE cell with PCI {cell.Pci}, {Quantity.Hertz(Math.Round(Math.Abs(offsetHz)))} {(offsetHz < 0 ? "below" : "above")} the centre{(earfcn is null ? "" : $", nearest to EARFCN {earfcn}")}, SNR {snrDb:0.0} dB",
             $"{(cell.IsTdd ? "TDD" : "FDD")}{(cell.Tdd is (int assignment, int special) ? $" configuration {assignment}, special subframe {special}" : "")}, "
                 + $"{cell.ResourceBlocks} resource blocks, {cell.Ports} port{(cell.Ports > 1 ? "s" : "")}, {figures["cp"]} prefix",
             sib is null ? null : $"network {string.Join(", ", sib.Networks)}, tracking area {sib.TrackingArea}, cell {sib.CellIdentity}, band {sib.Band}",

@@ -70,7 +70,7 @@ internal sealed partial record LtePlan(LteSettings Settings, double DownlinkHz, 
 
     public CapturedPacket Packet(StationEvent block, bool uplink, ReadOnlySpan<byte> octets) => MacLte.Packet(Cell.IsTdd, uplink, block.Frame, block.Channel, block.Index, octets);
 
-    private static string Name<T>(T value)
+    public static string Name<T>(T value)
         where T : struct, Enum => System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
 
     private static T? Choice<T>(Section section, string key)

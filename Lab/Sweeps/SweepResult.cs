@@ -27,6 +27,9 @@ internal sealed record Curve(string Name, IReadOnlyList<Point> Points)
     [JsonIgnore]
     public (int Line, int Colour)? Style { get; init; }
 
+    /// <summary>How far below x = 0 a falling curve reaches a limit. One that is under it all along has at least that margin, and one that ends above it gives none.</summary>
+    public double? Margin(double limit) => Points[^1].Rate > limit ? null : -(Crossing(limit) ?? Points[0].X);
+
     /// <summary>Where the curve last passes through a rate, interpolated on its logarithm; null if it never does.</summary>
     public double? Crossing(double rate)
     {

@@ -46,6 +46,9 @@ internal sealed class Output(Stream stream, TextWriter errors, CancellationToken
 
     public void Line(string line = "") => Text.WriteLine(Printable(line));
 
+    /// <summary>A line on standard error.</summary>
+    public void Note(string line) => errors.WriteLine(Printable(line));
+
     /// <summary>The first column is aligned to the left and the others to the right.</summary>
     public void Table(string[] headings, IEnumerable<string[]> rows)
     {

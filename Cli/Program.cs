@@ -46,7 +46,7 @@ internal static partial class Program
         {
             RunCommands.Link(output), RunCommands.Base(output), RunCommands.Handset(output), RunCommands.Generate(output), DecodeCommand.Create(output),
             SweepCommand.Create(output), ProbeCommand.Create(output), RadioCommands.Cable(output), RadioCommands.Record(output), RadioCommands.Scan(output),
-            HopCommand.Create(output), MasksCommand.Create(output),
+            RegressCommand.Create(output), ReplayCommand.Create(output), HopCommand.Create(output), MasksCommand.Create(output),
             Output.Json, Output.Verbose, new System.CommandLine.Help.HelpOption(), new VersionOption(),
         };
         try

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using NLog;
 using SdrStack.Hardware.Devices;
 using SdrStack.Hardware.Files;
 using SdrStack.Hardware.Settings;
@@ -12,24 +11,20 @@ namespace SdrStack.Cli.Commands;
 /// <summary>The commands that run a scenario.</summary>
 internal static class RunCommands
 {
-    private static readonly Logger Log = LogManager.GetCurrentClassLogger();
-
     public static Command Link(Output output)
     {
-        (Option<string> radio, Option<string> config) = (Usage.Radio(required: false), Usage.Config());
-        Command command = new("link", "Run a base station and its handsets together, on a simulated channel or on one radio that is cabled to itself");
-        ScenarioOptions options = new(command, scenarioIsOptional: true);
-        command.Add(radio);
-        command.Add(config);
+        Command command = new("link", "Run a base station and its handsets together: on a simulated channel, on one radio that is cabled to itself, or on two radios");
+        (ScenarioOptions options, LinkRadios radios, RunWatchers watchers) = (new(command, scenarioIsOptional: true), new(command), new(command));
         return command.Does(parsed =>
         {
             RunOptions run = options.Run(parsed, output.Stop);
-            RadioConfig? device = parsed.GetValue(radio) is string name ? OnRadio(parsed, options, config, name) : null;
+            IReadOnlyList<RadioConfig> devices = radios.Find(parsed, options.Changes);
 
             // A tour of every scenario would write each file several times over.
-            bool tour = options.Name(parsed) is null && device is null && run is { HasFiles: false, Pcap: null, Record: null };
+            bool tour = options.Name(parsed) is null && devices.Count == 0 && run is { HasFiles: false, Pcap: null, Record: null };
             Scenario[] scenarios = [.. (tour ? ScenarioFile.BuiltIn : [options.Name(parsed) ?? "gsm"]).Select(each => options.Load(parsed, each))];
-            return RunPrinter.Print(output, [.. scenarios.Select(scenario => device is null ? SimulatedLink.Run(scenario, run) : RadioRun.Link(scenario, device, run))]);
+            return RunPrinter.Print(output, [.. scenarios.TakeWhile((_, index) => index == 0 || !output.Stop.IsCancellationRequested).Select(scenario => watchers.Run(
+                parsed, run, run.Seconds ?? scenario.Seconds, watched => devices.Count == 0 ? SimulatedLink.Run(scenario, watched) : RadioRun.Link(scenario, devices, watched)))]);
         });
     }
 
@@ -56,7 +51,7 @@ internal static class RunCommands
             if (Path.HasExtension(path) && !IqWriter.KnowsExtension(path))
                 throw new BadInputException($"--output {path}: the extension picks the format, and must be .sigmf-meta, .sigmf-data, .sigmf, .wav, .cf32, .ci16, .ci8 or .cu8");
             WaveformReport report = WaveformGenerator.Run(
-                options.Load(parsed), path, parsed.GetValue(format), parsed.GetValue(rate), options.SetsChannel(parsed) ? options.AskedChannel(parsed) : null, options.Run(parsed, output.Stop));
+                options.Load(parsed), path, parsed.GetValue(format), parsed.GetValue(rate), options.Changes.SetsChannel(parsed) ? options.AskedChannel(parsed) : null, options.Run(parsed, output.Stop));
             output.Result(report, () => output.Line($"Wrote {report.File}: {report.Seconds:0.###} s at {Quantity.Rate(report.SampleRate)}, for a carrier at {Quantity.Hertz(report.FrequencyHz)}."));
             return ExitStatus.Done;
         });
@@ -64,19 +59,11 @@ internal static class RunCommands
 
     private static Command OneEnd(Output output, Command command, Func<ParseResult, Scenario, RadioConfig, RunOptions, RunReport> run)
     {
-        (Option<string> radio, Option<string> config) = (Usage.Radio(required: true), Usage.Config());
-        command.Add(radio);
-        command.Add(config);
-        ScenarioOptions options = new(command);
+        (ScenarioOptions options, LinkRadios radios, RunWatchers watchers) = (new(command), new(command, oneEnd: true), new(command));
         return command.Does(parsed =>
-            RunPrinter.Print(output, [run(parsed, options.Load(parsed), OnRadio(parsed, options, config, parsed.GetRequiredValue(radio)), options.Run(parsed, output.Stop))]));
-    }
-
-    private static RadioConfig OnRadio(ParseResult parsed, ScenarioOptions options, Option<string> config, string name)
-    {
-        RadioConfig radio = parsed.LoadConfig(config).Find(name);
-        if (options.SetsChannel(parsed))
-            Log.Warn("the channel options have no effect on a radio: they are for the simulated channel");
-        return radio;
+        {
+            (Scenario scenario, RadioConfig radio, RunOptions asked) = (options.Load(parsed), radios.Find(parsed, options.Changes)[0], options.Run(parsed, output.Stop));
+            return RunPrinter.Print(output, [watchers.Run(parsed, asked, asked.Seconds, watched => run(parsed, scenario, radio, watched))]);
+        });
     }
 }

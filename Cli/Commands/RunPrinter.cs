@@ -1,3 +1,4 @@
+using SdrStack.Lab.Flights;
 using SdrStack.Lab.Runs;
 
 namespace SdrStack.Cli.Commands;
@@ -27,15 +28,25 @@ internal static class RunPrinter
                 Print(output, run);
             }
         });
-        return Status(output, all.Radio, all.Passed);
+        if (output.IsJson)
+            Array.ForEach([.. runs.Select(run => run.Flight).OfType<FlightReport>()], flight => Print(output.Note, flight));
+        return all.FileFault is string fault ? output.Fail(ExitStatus.BadInput, fault) : Status(output, all.Replay is null ? all.Radio : new(0, 0), all.Passed);
     }
 
     public static ExitStatus Status(Output output, RadioReport radio, bool passed) =>
         radio.Fault is string fault ? output.Fail(ExitStatus.RadioFault, fault) : passed ? ExitStatus.Done : ExitStatus.Failed;
 
+    public static void Print(Action<string> line, FlightReport flight)
+    {
+        line("  The flight recorder saved what the receivers heard. To replay it:");
+        line($"    {flight.Replay}");
+    }
+
     public static void Print(Output output, RadioReport radio)
     {
-        if (radio.Name is null)
+        foreach (RadioReport each in radio.Radios ?? [])
+            Print(output, each);
+        if (radio.Ports is null)
             return;
         output.Line($"  Radio {radio.Name}: {radio.Ports}{(radio.TemperatureC is double degrees ? $", {degrees:0} °C" : "")}.");
         output.Line($"  {radio.SamplesLost} samples lost{(radio.Gaps is [var first, ..] ? $", first at {first.Seconds:0.###} s" : "")}; late {radio.Late} times; {radio.ClippedPercent:0.##}% clipped.");
@@ -63,6 +74,20 @@ internal static class RunPrinter
         ]));
         output.Line();
         Verdict(output, run.Problems);
+        if (run.Flight is FlightReport flight)
+            Print(output.Line, flight);
+        if (run.Replay is ReplayReport replay)
+            Print(output, replay);
+    }
+
+    private static void Print(Output output, ReplayReport replay)
+    {
+        string decoded = string.Join(", ", replay.Decoded.Select(reception => $"{reception.Station} decoded {reception.Blocks} blocks"));
+        output.Line(replay.Same ? $"The replay gave the same result as the run: {decoded}."
+            : replay.Cold ? $"The recording starts {replay.FromSeconds:0.###} s into a run on a radio, so the stations started cold and the result is not the run's: {decoded}. A larger --flight-seconds keeps the start."
+            : $"The replay differs from the run, which was made by SdrStack {replay.RecordedBy}:");
+        foreach (string difference in replay.Cold ? [] : replay.Differences)
+            output.Line($"  {difference}");
     }
 
     private static string[] Row(string name, FlowReport flow) =>

@@ -28,6 +28,7 @@ internal sealed class SoapyRadio : IRadio
     private SoapyRadio(RadioConfig config, RadioRequest request, Device device)
     {
         (Name, _device, Setup) = (config.Name, device, new(device, config, request));
+        Identity = new Dictionary<string, string>(device.HardwareInfo) { ["driver"] = device.DriverKey, ["hardware"] = device.HardwareKey };
         Setup.Apply();
         Kwargs args = Setup.Profile.Family == DriverFamily.Lime ? Kwargs.Parse("latency=0,skipCal=true") : [];
         _receiver = new(device, Direction.Rx, Setup.Channels, args);
@@ -57,6 +58,9 @@ internal sealed class SoapyRadio : IRadio
     public string Name { get; }
 
     public DeviceSetup Setup { get; }
+
+    /// <summary>What the device says it is.</summary>
+    public IReadOnlyDictionary<string, string> Identity { get; }
 
     public double SampleRate => Setup.SampleRate;
 

@@ -76,12 +76,23 @@ internal sealed class IqWriter : IDisposable
         Length += samples.Length;
     }
 
+    /// <summary>On a full disk, gives up the last samples to make room for the metadata. An archive needs as much room again, and is beyond help.</summary>
+    public void Shorten()
+    {
+        const int Room = 1 << 18;
+        long header = _isWav ? WavFile.Header(new(Path, _format, 0, null), 0).Length : 0;
+        _meta?.Shorten(_ => 0);
+        if (_unpacked is null)
+            _data.Shorten(file => header + (_format.Bytes * (Length = Math.Clamp((file.Length - header - Math.Min(Room, file.Length / 2)) / _format.Bytes, 0, Length))));
+    }
+
     public void Commit(double sampleRate, double? frequencyHz, string description)
     {
         RecordingInfo info = new(_data.Path, _format, sampleRate, frequencyHz);
         using MemoryStream metadata = new();
-        SigMf.Write(metadata, info, description, Annotations);
+        SigMf.Write(metadata, info, description, Annotations.Where(note => note.Start < Length).Select(note => note with { Count = Math.Min(note.Count, Length - note.Start) }));
         _meta?.Write(metadata.ToArray());
+        _meta?.Guard(_meta.Stream.Flush);
         if (_unpacked is not null)
             _data.Guard(() => SigMfArchive.Write(_data.Stream, System.IO.Path.GetFileNameWithoutExtension(Path), metadata, _unpacked));
         if (_isWav)

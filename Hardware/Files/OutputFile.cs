@@ -42,7 +42,7 @@ internal sealed class OutputFile : IDisposable
 
     public string Path { get; }
 
-    public FileStream Stream { get; }
+    public FileStream Stream { get; private set; }
 
     /// <summary>Whether it is a pipe or a device.</summary>
     public bool IsDirect { get; }
@@ -91,6 +91,18 @@ internal sealed class OutputFile : IDisposable
 
     public BadInputException Failure(Exception error) => new($"cannot write '{Path}': {Reason(error)}", error);
 
+    /// <summary>After a write has failed, keeps the start of what reached the disk, and goes on from there. A pipe is left as it is.</summary>
+    /// <param name="keep">Says how many of the file's bytes.</param>
+    public void Shorten(Func<FileStream, long> keep) => Guard(() =>
+    {
+        if (_temporary is null)
+            return;
+        Close();
+        Stream = new(_temporary, FileMode.Open, FileAccess.ReadWrite, FileShare.Read);
+        Stream.SetLength(keep(Stream));
+        Stream.Position = Stream.Length;
+    });
+
     public void Commit() => MoveTo(_target);
 
     /// <summary>Keeps what was written under another name, and leaves the target as it was.</summary>
@@ -106,6 +118,13 @@ internal sealed class OutputFile : IDisposable
 
     public void Dispose()
     {
+        Close();
+        if (_temporary is not null)
+            File.Delete(_temporary);
+    }
+
+    private void Close()
+    {
         try
         {
             Stream.Dispose();
@@ -114,9 +133,6 @@ internal sealed class OutputFile : IDisposable
         {
             // Bytes that were never committed are not wanted, and an earlier error has the better message.
         }
-
-        if (_temporary is not null)
-            File.Delete(_temporary);
     }
 
     private static string Resolve(string path) =>

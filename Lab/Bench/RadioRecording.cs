@@ -3,6 +3,7 @@ using SdrStack.Hardware.Devices;
 using SdrStack.Hardware.Files;
 using SdrStack.Hardware.Settings;
 using SdrStack.Lab.Runs;
+using SdrStack.Radio;
 
 namespace SdrStack.Lab.Bench;
 
@@ -34,10 +35,12 @@ internal static class RadioRecording
         var stream = RadioStream.Run(radio, recorder, _ =>
         {
             recorder.Drain();
-            return recorder.Written < length && !stop.IsCancellationRequested;
+            return recorder.Written < length && recorder.Fault is null && !stop.IsCancellationRequested;
         });
         double frequencyHz = radio.Setup.Ports[Hardware.Soapy.Direction.Rx].FrequencyHz;
         recorder.Commit(frequencyHz, $"Recorded with radio {config.Name}: {radio.Ports}.", stream.Gaps);
+        if (recorder.Fault is string fault)
+            throw new BadInputException(first.Length > 0 ? $"{fault}; the first {first.Length / radio.SampleRate:0.###} s are kept in '{first.Path}'" : fault);
         if (radio.Overflows > 0)
             Log.Warn($"radio '{config.Name}' lost samples {radio.Overflows} times; it has no timestamps, so the recording cannot show where");
         return new([.. writers.Where(writer => writer.Length > 0).Select(writer => writer.Path)], radio.SampleRate, frequencyHz, first.Length, first.Length / radio.SampleRate, stream.Report);

@@ -67,6 +67,27 @@ internal sealed class PcapWriter : IDisposable
         _file.Commit();
     }
 
+    /// <summary>After a write has failed, keeps the packets that reached the disk whole.</summary>
+    public void CommitPart()
+    {
+        _file.Shorten(file =>
+        {
+            Span<byte> header = stackalloc byte[16];
+            long end = Math.Min(24, file.Length);
+            for (file.Position = end; file.ReadAtLeast(header, 16, throwOnEndOfStream: false) == 16; file.Position = end)
+            {
+                long next = end + 16 + BinaryPrimitives.ReadInt32BigEndian(header[8..]);
+                if (next > file.Length)
+                    break;
+                end = next;
+            }
+
+            return end;
+        });
+        if (!_file.IsDirect && _file.Stream.Length >= 24)
+            _file.Commit();
+    }
+
     public void Dispose() => _file.Dispose();
 
     // Version 2.4, microseconds, packets of up to 65,535 octets.
@@ -77,5 +98,5 @@ internal sealed class PcapWriter : IDisposable
         _started = true;
     }
 
-    private void Flush() => _pipe.FlushAsync().AsTask().GetAwaiter().GetResult();
+    private void Flush() => _file.Guard(() => _pipe.FlushAsync().AsTask().GetAwaiter().GetResult());
 }

@@ -7,54 +7,71 @@ using SdrStack.Stations.Running;
 
 namespace SdrStack.Lab.Runs;
 
-/// <summary>One end of a scenario on a radio, or both ends on a radio that is cabled to itself.</summary>
+/// <summary>One end of a scenario on a radio, both ends on a radio that is cabled to itself, or each end on its own radio.</summary>
 internal static class RadioRun
 {
-    public static RunReport Base(Scenario scenario, RadioConfig radio, RunOptions options) =>
-        Run(scenario, radio, options, true, [], "uplink", new(scenario.Cell.SampleRate, scenario.Cell.Bandwidth, scenario.Cell.UplinkHz, scenario.Cell.DownlinkHz));
+    public static RunReport Base(Scenario scenario, RadioConfig radio, RunOptions options) => Run(scenario, options, true, [], Mast(scenario.Cell, radio));
 
-    public static RunReport Handset(Scenario scenario, int number, RadioConfig radio, RunOptions options) =>
-        Run(scenario, radio, options, false, [number], "downlink", new(scenario.Cell.SampleRate, scenario.Cell.Bandwidth, scenario.Cell.DownlinkHz, scenario.Cell.UplinkHz));
+    public static RunReport Handset(Scenario scenario, int number, RadioConfig radio, RunOptions options) => Run(scenario, options, false, [number], Handsets(scenario.Cell, radio, [0]));
 
-    /// <summary>The downlink is on its own channel, and the uplink beside it.</summary>
-    public static RunReport Link(Scenario scenario, RadioConfig radio, RunOptions options)
+    /// <param name="scenario">What to run.</param>
+    /// <param name="radios">One that is cabled to itself, or the base station's and the handsets'.</param>
+    /// <param name="options">The rest.</param>
+    public static RunReport Link(Scenario scenario, IReadOnlyList<RadioConfig> radios, RunOptions options)
     {
-        ICellPlan cell = scenario.Cell;
-        (double down, double up) = cell.SideBySideHz;
-        double centre = cell.DownlinkHz - down, width = (2 * Math.Max(Math.Abs(down), Math.Abs(up))) + cell.Bandwidth;
-        double rate = cell.SampleRate * Math.Ceiling(width / 0.9 / cell.SampleRate);
+        (ICellPlan cell, int count) = (scenario.Cell, scenario.Handsets.Count);
         options = options with { Seconds = options.Seconds ?? (options.HasFiles ? null : scenario.Seconds) };
-        return Run(scenario, radio, options, true, [.. Enumerable.Range(0, scenario.Handsets.Count)], "loop", new(rate, width, centre, centre) { Looped = true });
+        return Run(scenario, options, true, [.. Enumerable.Range(0, count)], radios is [RadioConfig only]
+            ? [Loop(cell, only, [.. Enumerable.Range(0, 1 + count)])]
+            : [Mast(cell, radios[0]), Handsets(cell, radios[1], [.. Enumerable.Range(1, count)])]);
     }
 
-    private static RunReport Run(Scenario scenario, RadioConfig config, RunOptions options, bool withBase, int[] handsets, string stream, RadioRequest request)
+    private static Place Mast(ICellPlan cell, RadioConfig radio) => new(radio, "uplink", [0], new(cell.SampleRate, cell.Bandwidth, cell.UplinkHz, cell.DownlinkHz));
+
+    private static Place Handsets(ICellPlan cell, RadioConfig radio, int[] members) => new(radio, "downlink", members, new(cell.SampleRate, cell.Bandwidth, cell.DownlinkHz, cell.UplinkHz));
+
+    // The downlink is on its own channel, and the uplink beside it.
+    private static Place Loop(ICellPlan cell, RadioConfig radio, int[] members)
     {
-        ICellPlan cell = scenario.Cell;
-        using RunOutputs outputs = new(scenario, options, stream);
-        using SoapyRadio radio = SoapyRadio.Open(config, request);
-        if (radio.SampleRate < cell.SampleRate * (1 - 1e-6) && 0.9 * radio.SampleRate < cell.Bandwidth)
-            throw new BadInputException($"radio '{radio.Name}' gives {Quantity.Rate(radio.SampleRate)}, too little for a signal that is {Quantity.Hertz(cell.Bandwidth)} wide");
+        (double down, double up) = cell.SideBySideHz;
+        double centre = cell.DownlinkHz - down, width = (2 * Math.Max(Math.Abs(down), Math.Abs(up))) + cell.Bandwidth;
+        return new(radio, "loop", members, new(cell.SampleRate * Math.Ceiling(width / 0.9 / cell.SampleRate), width, centre, centre) { Looped = true });
+    }
+
+    private static RunReport Run(Scenario scenario, RunOptions options, bool withBase, int[] handsets, params Place[] places)
+    {
+        using RunOutputs outputs = new(scenario, options, [.. places.Select(place => place.Stream)]);
+        using SoapyRadio first = Open(scenario.Cell, places[0]);
+        using SoapyRadio? second = places.Length > 1 ? Open(scenario.Cell, places[1]) : null;
         WarmUp(scenario);
 
         // Another run may still be on the air, so this one's tags and random access must differ from it.
-        RunStations stations = new(scenario, withBase, handsets, outputs.Files, (ulong)Random.Shared.NextInt64());
-        (double down, double up) = request.Looped ? cell.SideBySideHz : default;
-        ISampleProcessor station = stations.Members is [Member only] && Math.Abs((radio.SampleRate / cell.SampleRate) - 1) < 1e-8
-            ? only.Station
-            : new Multiplexer([.. stations.Members.Select(member => member.IsBase ? new Tenant(member.Station, up, down) : new(member.Station, down, up))], cell.SampleRate, radio.SampleRate, cell.SearchBandwidth);
+        RunStations stations = new(scenario, withBase, handsets, outputs.Files, (ulong)Random.Shared.NextInt64(1L << 53));
+        SoapyRadio[] radios = second is null ? [first] : [first, second];
+        StreamPlan[] plans = [.. places.Zip(radios, (place, radio) => new StreamPlan(place.Stream, place.Members, radio.SampleRate, place.Request.ReceiveHz))];
+        ISampleProcessor[] processors = outputs.Start(stations, plans, realTime: true);
 
         (long progress, double progressed) = (0, 0);
         outputs.Serve(stations, realTime: true);
-        var result = RadioStream.Run(radio, outputs.Tap(stream, station, radio.SampleRate, request.ReceiveHz), seconds =>
+        RadioStream[] streams = RadioStream.Run([.. radios.Zip(processors)], (seconds, troubles) =>
         {
-            outputs.Serve(stations, realTime: true);
+            outputs.Serve(stations, realTime: true, troubles);
             (progress, progressed) = (stations.Progress, stations.Progress > progress ? seconds : progressed);
             // One end alone waits as long as it takes for the other to be started.
-            bool givenUp = request.Looped && options.Seconds is null && seconds - progressed > cell.Patience;
-            return !(seconds >= options.Seconds || givenUp || stations.IsDone || options.Stop.IsCancellationRequested);
+            bool givenUp = stations.IsLink && options.Seconds is null && seconds - progressed > scenario.Cell.Patience;
+            return !(seconds >= options.Seconds || givenUp || stations.IsDone || outputs.IsStopped);
         });
-        outputs.Commit(stations, result.Gaps);
-        return stations.Report(result.Seconds, result.CpuSeconds, result.Report);
+        outputs.Commit(stations, [.. streams.Select(stream => stream.Gaps)]);
+        return outputs.Amend(stations.Report(streams[0].Seconds, streams[0].CpuSeconds, RadioReport.Sum([.. streams.Select(stream => stream.Report)])));
+    }
+
+    private static SoapyRadio Open(ICellPlan cell, Place place)
+    {
+        var radio = SoapyRadio.Open(place.Radio, place.Request);
+        if (radio.SampleRate >= cell.SampleRate * (1 - 1e-6) || 0.9 * radio.SampleRate >= cell.Bandwidth)
+            return radio;
+        using (radio)
+            throw new BadInputException($"radio '{radio.Name}' gives {Quantity.Rate(radio.SampleRate)}, too little for a signal that is {Quantity.Hertz(cell.Bandwidth)} wide");
     }
 
     // A short simulated run gets the whole sample path compiled before the radio starts.
@@ -62,8 +79,10 @@ internal static class RadioRun
     {
         Scenario clean = scenario with { Handsets = [new()], FrontEnd = new(), Traffic = (300, 300) };
         RunStations stations = new(clean, true, [0], null, 1);
-        VirtualRunner runner = SimulatedLink.Connect(clean, [.. stations.Members.Select(member => member.Station)]);
+        VirtualRunner runner = SimulatedLink.Connect(clean, [.. stations.Members.Select(member => member.Tapped)]);
         while (!stations.IsDone && runner.Seconds < scenario.Cell.Patience)
             runner.RunUntil(runner.Seconds + 0.1);
     }
+
+    private sealed record Place(RadioConfig Radio, string Stream, int[] Members, RadioRequest Request);
 }

@@ -25,6 +25,15 @@ internal sealed class Recorder(IqWriter[] writers, double sampleRate, ISamplePro
 
     public long Written => writers[0].Length;
 
+    /// <summary>Why nothing more can be written, once that is so.</summary>
+    public string? Fault { get; private set; }
+
+    public static Annotation[] Annotate(Gap gap) =>
+    [
+        new(gap.Time - gap.Doubtful, gap.Doubtful, "before gap", "The radio may have lost the samples inside this block, not after it."),
+        new(gap.Time, gap.Count, "gap", $"The radio lost {gap.Count} samples. They are zeros here."),
+    ];
+
     public void Step(ReadOnlySpan<Iq> received, Span<Iq> sent)
     {
         int count = received.Length / writers.Length;
@@ -42,34 +51,51 @@ internal sealed class Recorder(IqWriter[] writers, double sampleRate, ISamplePro
 
     public void Drain()
     {
-        for (; _ring.TryPeek(out SampleBlock block); _ring.Release())
+        try
         {
-            int count = block.Samples.Length / writers.Length;
-            for (int antenna = 0; antenna < writers.Length; antenna++)
-            {
-                IqWriter writer = writers[antenna];
-                long missing = Math.Min(block.Time, length) - writer.Length;
-                if (missing > 0)
-                    writer.Annotations.Add(new(writer.Length, missing, "gap", "The disk was too slow. These samples are zeros."));
-                for (; missing > 0; missing -= Block)
-                    writer.Write(new Iq[Math.Min(missing, Block)]);
-                writer.Write(block.Samples.Slice(antenna * count, (int)Math.Min(count, length - writer.Length)));
-            }
+            for (; Fault is null && _ring.TryPeek(out SampleBlock block); _ring.Release())
+                Write(block);
+        }
+        catch (BadInputException error)
+        {
+            Fault = error.Message;
         }
     }
 
+    /// <summary>Puts the recordings in place. If the disk is full, they end a little before where it filled.</summary>
     public void Commit(double frequencyHz, string description, IEnumerable<Gap> gaps)
     {
         Drain();
         foreach (IqWriter writer in writers.Where(writer => writer.Length > 0))
         {
-            foreach (Gap gap in gaps.Where(gap => gap.Time < writer.Length))
+            writer.Annotations.AddRange(gaps.Where(gap => gap.Time < writer.Length).SelectMany(Annotate));
+            try
             {
-                writer.Annotations.Add(new(gap.Time - gap.Doubtful, gap.Doubtful, "before gap", "The radio may have lost the samples inside this block, not after it."));
-                writer.Annotations.Add(new(gap.Time, Math.Min(gap.Count, writer.Length - gap.Time), "gap", $"The radio lost {gap.Count} samples. They are zeros here."));
+                if (Fault is not null)
+                    writer.Shorten();
+                writer.Commit(sampleRate, frequencyHz, description);
             }
+            catch (BadInputException error) when (Fault is null)
+            {
+                Fault = error.Message;
+                writer.Shorten();
+                writer.Commit(sampleRate, frequencyHz, description);
+            }
+        }
+    }
 
-            writer.Commit(sampleRate, frequencyHz, description);
+    private void Write(SampleBlock block)
+    {
+        int count = block.Samples.Length / writers.Length;
+        for (int antenna = 0; antenna < writers.Length; antenna++)
+        {
+            IqWriter writer = writers[antenna];
+            long missing = Math.Min(block.Time, length) - writer.Length;
+            if (missing > 0)
+                writer.Annotations.Add(new(writer.Length, missing, "gap", "The disk was too slow. These samples are zeros."));
+            for (; missing > 0; missing -= Block)
+                writer.Write(new Iq[Math.Min(missing, Block)]);
+            writer.Write(block.Samples.Slice(antenna * count, (int)Math.Min(count, length - writer.Length)));
         }
     }
 }

@@ -1,3 +1,5 @@
+using SdrStack.Lab.Flights;
+
 namespace SdrStack.Lab.Runs;
 
 /// <summary>What a run is given besides its scenario.</summary>
@@ -14,6 +16,11 @@ internal sealed record RunOptions
 
     /// <summary>The start of the names of recordings of what is received.</summary>
     public string? Record { get; init; }
+
+    /// <summary>Keeps the last seconds of what is received.</summary>
+    public FlightRecorder? Flight { get; init; }
+
+    public IReadOnlyList<IRunWatcher> Watchers { get; init; } = [];
 
     /// <summary>Ends the run early, but tidily.</summary>
     public CancellationToken Stop { get; init; }

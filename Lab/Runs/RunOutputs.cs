@@ -2,6 +2,7 @@ using NLog;
 using SdrStack.Hardware.Files;
 using SdrStack.Lab.Scenarios;
 using SdrStack.Lab.Traffic;
+using SdrStack.Radio;
 using SdrStack.Stations;
 using SdrStack.Stations.Running;
 
@@ -13,10 +14,14 @@ internal sealed class RunOutputs : IDisposable
     private static readonly Logger Log = LogManager.GetCurrentClassLogger();
 
     private readonly Scenario _scenario;
+    private readonly RunOptions _options;
+    private readonly IRunWatcher[] _watchers;
     private readonly PcapWriter? _pcap;
     private readonly Dictionary<string, IqWriter> _writers = [];
-    private readonly List<(Recorder Recorder, double FrequencyHz)> _recorders = [];
+    private readonly List<(Recorder Recorder, int Stream, double FrequencyHz)> _recorders = [];
     private readonly byte[] _payload = new byte[EventRing.LargestPayload];
+    private string? _fault;
+    private bool _pcapFailed, _filesFailed;
 
     /// <summary>Opens every file, so that a bad name is found before the run and not after it.</summary>
     /// <param name="scenario">What runs.</param>
@@ -24,7 +29,7 @@ internal sealed class RunOutputs : IDisposable
     /// <param name="streams">What each recording is called after the prefix.</param>
     public RunOutputs(Scenario scenario, RunOptions options, params string[] streams)
     {
-        _scenario = scenario;
+        (_scenario, _options, _watchers) = (scenario, options, [.. options.Watchers.Append(options.Flight).OfType<IRunWatcher>()]);
         OutputFile.RequireDistinct(options.Send, options.Receive, options.Pcap);
         try
         {
@@ -42,45 +47,86 @@ internal sealed class RunOutputs : IDisposable
 
     public FileTransfer? Files { get; }
 
-    /// <summary>Puts a recorder before a station, if that stream is to be recorded.</summary>
-    public ISampleProcessor Tap(string stream, ISampleProcessor station, double sampleRate, double frequencyHz)
+    /// <summary>Whether the run must end now: it was told to, or a file cannot be written.</summary>
+    public bool IsStopped => _options.Stop.IsCancellationRequested || _fault is not null;
+
+    /// <summary>Gives what is to be stepped with each stream: its stations, behind any recorders.</summary>
+    public ISampleProcessor[] Start(RunStations stations, StreamPlan[] streams, bool realTime)
     {
-        if (!_writers.TryGetValue(stream, out IqWriter? writer))
-            return station;
-        _recorders.Add((new([writer], sampleRate, station), frequencyHz));
-        return _recorders[^1].Recorder;
+        ISampleProcessor[] processors = [.. streams.Select(stream => stream.Connect(stations))];
+        processors = _options.Flight?.Tap(streams, processors, realTime) ?? processors;
+        foreach ((int index, StreamPlan stream) in streams.Index().Where(stream => _writers.ContainsKey(stream.Item.Name)))
+        {
+            _recorders.Add((new([_writers[stream.Name]], stream.SampleRate, processors[index]), index, stream.FrequencyHz));
+            processors[index] = _recorders[^1].Recorder;
+        }
+
+        Array.ForEach(_watchers, watcher => watcher.OnStart(stations));
+        return processors;
     }
 
     /// <param name="stations">Whose events to take. The capture shows what the first one sent and received.</param>
     /// <param name="realTime">Whether the stations run on, and a person may be watching.</param>
-    public void Serve(RunStations stations, bool realTime)
+    /// <param name="radio">The samples lost and late so far.</param>
+    public void Serve(RunStations stations, bool realTime, (long Lost, long Late) radio = default)
     {
-        Files?.Pump(wait: !realTime);
+        if (Files is not null && !_filesFailed)
+            _filesFailed = Fails(Files, realTime ? files => files.Pump(wait: false) : files => files.Pump(wait: true));
         stations.YieldToFiles();
-        _recorders.ForEach(tap => tap.Recorder.Drain());
+        foreach ((Recorder recorder, _, _) in _recorders)
+        {
+            recorder.Drain();
+            _fault ??= recorder.Fault;
+        }
+
         foreach (Member member in stations.Members)
         {
-            for (Span<byte> payload = _payload; member.Events.TryTake(out StationEvent happened, ref payload); payload = _payload)
+            for (Span<byte> payload = _payload; member.TryTake(out StationEvent happened, ref payload); payload = _payload)
             {
                 double seconds = happened.Time / _scenario.Cell.SampleRate;
-                if (happened.Kind is not (EventKind.BlockSent or EventKind.BlockReceived))
-                    Log.Log(realTime ? LogLevel.Info : LogLevel.Debug, $"{seconds:0.000} s: {member.Name} {Describe(happened, member.IsBase)}");
-                else if (member == stations.Members[0])
-                    _pcap?.Write(seconds, _scenario.Cell.Packet(happened, uplink: member.IsBase == (happened.Kind == EventKind.BlockReceived), payload));
+                if (member.Describe(happened) is string words)
+                    Log.Log(realTime ? LogLevel.Info : LogLevel.Debug, $"{seconds:0.000} s: {words}");
+                else if (member == stations.Members[0] && _pcap is not null && !_pcapFailed)
+                    _pcapFailed = Fails((Pcap: _pcap, seconds, Packet: _scenario.Cell.Packet(happened, member.IsBase == (happened.Kind == EventKind.BlockReceived), payload)), it => it.Pcap.Write(it.seconds, it.Packet));
+                foreach (IRunWatcher watcher in _watchers)
+                    watcher.OnEvent(member, happened, payload);
             }
         }
+
+        foreach (IRunWatcher watcher in _watchers)
+            watcher.OnProgress(stations.Members[0].Tapped.Seconds, radio);
     }
 
-    public void Commit(RunStations stations, IEnumerable<Gap> gaps)
+    /// <param name="stations">Which have stopped.</param>
+    /// <param name="gaps">Those of each stream, on radios.</param>
+    public void Commit(RunStations stations, IReadOnlyList<IReadOnlyList<Gap>> gaps)
     {
-        Serve(stations, realTime: true);
-        Files?.Finish(stations.ReceivedWholeFile);
-        _pcap?.Commit();
+        Serve(stations, realTime: gaps.Count > 0);
+        _options.Flight?.Mark(gaps);
+        foreach ((Recorder recorder, int stream, double frequencyHz) in _recorders)
+        {
+            _ = Fails(recorder, it => it.Commit(frequencyHz, $"Received in a run of scenario {_scenario.Name}: {_scenario.Cell.Summary}.", gaps.ElementAtOrDefault(stream) ?? []));
+            _fault ??= recorder.Fault;
+        }
+
+        if (Files is not null && (_filesFailed || Fails(Files, files => files.Finish(stations.ReceivedWholeFile))))
+            _ = Fails(Files, files => files.KeepPart());
+        if (_pcap is not null && (_pcapFailed || Fails(_pcap, pcap => pcap.Commit())))
+            _ = Fails(_pcap, pcap => pcap.CommitPart());
         if (_pcap is not null && stations.Members[0].Events.Dropped is > 0 and long dropped)
             Log.Warn($"the capture lacks {dropped} blocks, because it could not be written fast enough");
-        foreach ((Recorder recorder, double frequencyHz) in _recorders)
-            recorder.Commit(frequencyHz, $"Received in a run of scenario {_scenario.Name}: {_scenario.Cell.Summary}.", gaps);
     }
+
+    /// <summary>For a caller without a report to amend.</summary>
+    public void ThrowIfFailed()
+    {
+        if (_fault is not null)
+            throw new BadInputException(_fault);
+    }
+
+    /// <summary>Adds to a report what went wrong here.</summary>
+    public RunReport Amend(RunReport report) => _fault is null ? report
+        : report with { FileFault = $"{_fault}; the run ended at {report.AirSeconds:0.###} s, and its files hold what could be written", Problems = [_fault, .. report.Problems] };
 
     public void Dispose()
     {
@@ -90,11 +136,18 @@ internal sealed class RunOutputs : IDisposable
             writer.Dispose();
     }
 
-    private static string Describe(StationEvent happened, bool atBase) => happened.Kind switch
+    // A file that cannot be written ends the run, but must not cost its report or the other files.
+    private bool Fails<T>(T file, Action<T> write)
     {
-        EventKind.CellFound => "found a cell",
-        EventKind.CellLost => "lost its cell",
-        EventKind.Connected => atBase ? $"is connected to handset {happened.Index}" : "is connected",
-        _ => atBase ? $"is no longer connected to handset {happened.Index}" : "is no longer connected",
-    };
+        try
+        {
+            write(file);
+            return false;
+        }
+        catch (BadInputException error)
+        {
+            _fault ??= error.Message;
+            return true;
+        }
+    }
 }

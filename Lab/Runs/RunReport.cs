@@ -1,4 +1,6 @@
 using System.Text.Json.Serialization;
+using SdrStack.Lab.Flights;
+using SdrStack.Lab.Scenarios;
 
 namespace SdrStack.Lab.Runs;
 
@@ -12,6 +14,21 @@ internal sealed record RunReport(string Scenario, string Cell, double AirSeconds
 
     public FlowReport Uplink => FlowReport.Sum(Handsets.Select(handset => handset.Uplink));
 
+    /// <summary>What fixed the stations' choices and, in a simulated run, the channel.</summary>
+    public ulong? Seed { get; init; }
+
+    /// <summary>Each of the scenario's expectations.</summary>
+    public IReadOnlyList<Check>? Checks { get; init; }
+
+    /// <summary>What the flight recorder saved, if the run failed.</summary>
+    public FlightReport? Flight { get; init; }
+
+    /// <summary>How it compares with the run, if this is a replay.</summary>
+    public ReplayReport? Replay { get; init; }
+
+    /// <summary>What ended the run, if a file could not be written.</summary>
+    public string? FileFault { get; init; }
+
     /// <summary>Each run, where this report adds several up.</summary>
     public IReadOnlyList<RunReport>? Runs { get; init; }
 
@@ -19,8 +36,14 @@ internal sealed record RunReport(string Scenario, string Cell, double AirSeconds
         string.Join(", ", runs.Select(run => run.Scenario)), "several", runs.Sum(run => run.AirSeconds), runs.Sum(run => run.CpuSeconds),
         new(runs.Sum(run => run.Radio.SamplesLost), runs.Sum(run => run.Radio.Late)), [.. runs.SelectMany(run => run.Handsets)],
         [.. runs.SelectMany(run => run.Problems.Select(problem => $"{run.Scenario}: {problem}"))])
-    { Runs = runs };
+    { Runs = runs, FileFault = runs.Select(run => run.FileFault).OfType<string>().FirstOrDefault() };
+
+    public FlowReport Flow(string direction) => direction == "uplink" ? Uplink : Downlink;
 }
+
+/// <param name="Folder">Where the recordings are.</param>
+/// <param name="Replay">The command that replays them.</param>
+internal sealed record FlightReport(string Folder, string Replay);
 
 internal sealed record HandsetReport(int Number, FlowReport Downlink, FlowReport Uplink, IReadOnlyDictionary<string, double> Figures);
 
@@ -37,6 +60,9 @@ internal sealed record FlowReport(long BytesDelivered, long Blocks, long BlockEr
 internal sealed record RadioReport(long SamplesLost, long Late)
 {
     public string? Name { get; init; }
+
+    /// <summary>Its driver, its model, and what else it says of itself, such as its serial number.</summary>
+    public IReadOnlyDictionary<string, string>? Identity { get; init; }
 
     public double? SampleRate { get; init; }
 
@@ -56,6 +82,20 @@ internal sealed record RadioReport(long SamplesLost, long Late)
 
     /// <summary>What ended the run, if the radio failed.</summary>
     public string? Fault { get; init; }
+
+    /// <summary>Each radio's own report, where this adds two up.</summary>
+    public IReadOnlyList<RadioReport>? Radios { get; init; }
+
+    public static RadioReport Sum(IReadOnlyList<RadioReport> radios) => radios is [RadioReport only] ? only : new(radios.Sum(radio => radio.SamplesLost), radios.Sum(radio => radio.Late))
+    {
+        Name = string.Join(" and ", radios.Select(radio => radio.Name)),
+        Fault = radios.Select(radio => radio.Fault).OfType<string>().FirstOrDefault(),
+        Radios = radios,
+    };
+
+    /// <summary>What the run was on, in words.</summary>
+    public string Describe() => Name is null ? "simulated channel"
+        : string.Join(" and ", (Radios ?? [this]).Select(radio => $"radio {radio.Name} ({string.Join(", ", radio.Identity?.Select(fact => $"{fact.Key}={fact.Value}") ?? [])})"));
 }
 
 internal sealed record GapReport(double Seconds, long Samples);

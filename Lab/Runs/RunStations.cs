@@ -6,20 +6,9 @@ using SdrStack.Stations;
 
 namespace SdrStack.Lab.Runs;
 
-/// <summary>A station, its events, and its end of each link by handset number.</summary>
-internal sealed record Member(IStation Station, EventRing Events, bool IsBase, IReadOnlyDictionary<int, LinkEnd> Ends)
-{
-    public string Name => IsBase ? "the base station" : $"handset {Ends.Keys.Single()}";
-
-    public bool IsFinished(int handset) => Station.IsFinished(IsBase ? handset : 0);
-
-    public LinkStatus Status(int handset) => Station.Status(IsBase ? handset : 0);
-}
-
 /// <summary>The stations of a scenario that are in this process, with their traffic, and the judgement of what they did.</summary>
 internal sealed class RunStations
 {
-    private readonly Scenario _scenario;
     private readonly FileTransfer? _files;
     private readonly int[] _handsets;
 
@@ -30,7 +19,7 @@ internal sealed class RunStations
     /// <param name="seed">Fixes the stations' own choices.</param>
     public RunStations(Scenario scenario, bool withBase, int[] handsets, FileTransfer? files, ulong seed)
     {
-        (_scenario, _files, _handsets) = (scenario, files, withBase ? [.. Enumerable.Range(0, scenario.Handsets.Count)] : handsets);
+        (Scenario, Seed, _files, _handsets) = (scenario, seed, files, withBase ? [.. Enumerable.Range(0, scenario.Handsets.Count)] : handsets);
         Prng random = new(Prng.Derive(seed, -1));
         LinkEnd End(int handset, bool isBase)
         {
@@ -43,15 +32,19 @@ internal sealed class RunStations
         if (withBase)
         {
             (EventRing events, Dictionary<int, LinkEnd> ends) = (new(), _handsets.ToDictionary(handset => handset, handset => End(handset, true)));
-            Members.Add(new(scenario.Cell.CreateBase([.. ends.Values.Select(end => end.Endpoint)], events, new(random.Next())), events, true, ends));
+            Members.Add(new(scenario.Cell.CreateBase([.. ends.Values.Select(end => end.Endpoint)], events, new(random.Next())), scenario.Cell.SampleRate, events, true, ends));
         }
 
         foreach (int handset in handsets)
         {
             (EventRing events, LinkEnd end) = (new(), End(handset, false));
-            Members.Add(new(scenario.Cell.CreateHandset(handset, end.Endpoint, events, new(random.Next())), events, false, new Dictionary<int, LinkEnd> { [handset] = end }));
+            Members.Add(new(scenario.Cell.CreateHandset(handset, end.Endpoint, events, new(random.Next())), scenario.Cell.SampleRate, events, false, new Dictionary<int, LinkEnd> { [handset] = end }));
         }
     }
+
+    public Scenario Scenario { get; }
+
+    public ulong Seed { get; }
 
     /// <summary>The base station comes first.</summary>
     public List<Member> Members { get; } = [];
@@ -66,7 +59,8 @@ internal sealed class RunStations
     /// <summary>Whether a user's file has arrived to its end.</summary>
     public bool ReceivedWholeFile => FileEnd.Receiver is { IsFinished: true, IsTestTraffic: false };
 
-    private bool IsLink => Members.Count > 1;
+    /// <summary>Whether both ends are here.</summary>
+    public bool IsLink => Members.Count > 1;
 
     private Endpoint FileEnd => Members[0].Ends[_handsets[0]].Endpoint;
 
@@ -79,12 +73,17 @@ internal sealed class RunStations
 
     public RunReport Report(double airSeconds, double cpuSeconds, RadioReport radio)
     {
+        airSeconds = Math.Round(airSeconds, 6);
         HandsetReport[] handsets = [.. _handsets.Select(handset => new HandsetReport(
             handset, Flow(End(handset, true), End(handset, false), airSeconds), Flow(End(handset, false), End(handset, true), airSeconds),
-            Members.Where(member => member.Ends.ContainsKey(handset)).SelectMany(member => member.Status(handset).Figures)
+            Members.Where(member => member.Ends.ContainsKey(handset)).SelectMany(member => member.Figures(handset))
                 .DistinctBy(figure => figure.Key).ToDictionary(figure => figure.Key, figure => Math.Round(figure.Value, 3))))];
-        IEnumerable<string> problems = handsets.SelectMany(Problems).Concat(_scenario.Expect.Check(handsets));
-        return new(_scenario.Name, _scenario.Cell.Summary, Math.Round(airSeconds, 6), Math.Round(cpuSeconds, 6), radio, handsets, [.. radio.Fault is null ? problems : [radio.Fault]]);
+        RunReport report = new(Scenario.Name, Scenario.Cell.Summary, airSeconds, Math.Round(cpuSeconds, 6), radio, handsets, []) { Seed = Seed };
+
+        // One end alone cannot measure what the other receives.
+        Check[] checks = [.. Scenario.Expect.Select(limit => limit.Check(report)).Where(check => IsLink || check.Measured is not null)];
+        IEnumerable<string> problems = handsets.SelectMany(Problems).Concat(checks.Select(check => check.Failure).OfType<string>());
+        return report with { Checks = checks, Problems = [.. radio.Fault is null ? problems : [radio.Fault]] };
     }
 
     private static FlowReport Flow(LinkEnd? from, LinkEnd? to, double seconds)
@@ -117,7 +116,7 @@ internal sealed class RunStations
             return [FileProblem()!];
         if (Ends(link.Number).Any(end => end.Endpoint.Receiver.IsTestTraffic == false))
             return [];
-        return new[] { (Name: "downlink", Demand: _scenario.Traffic.Downlink, Got: link.Downlink.BytesDelivered), (Name: "uplink", Demand: _scenario.Traffic.Uplink, Got: link.Uplink.BytesDelivered) }
+        return new[] { (Name: "downlink", Demand: Scenario.Traffic.Downlink, Got: link.Downlink.BytesDelivered), (Name: "uplink", Demand: Scenario.Traffic.Uplink, Got: link.Uplink.BytesDelivered) }
             .Where(flow => flow.Demand == long.MaxValue ? flow.Got == 0 : flow.Got < flow.Demand)
             .Select(flow => $"the {flow.Name}{whose} delivered " + (flow.Got == 0 ? "nothing" : $"only {flow.Got} of {flow.Demand} bytes"));
     }

@@ -16,12 +16,12 @@ internal static class SimulatedLink
         using RunOutputs outputs = new(scenario, options, "downlink", "uplink");
         RunStations stations = new(scenario, true, [.. Enumerable.Range(0, scenario.Handsets.Count)], outputs.Files, scenario.Seed);
         ICellPlan cell = scenario.Cell;
-        VirtualRunner runner = Connect(scenario, [.. stations.Members.Select((member, index) =>
-            index > 1 ? member.Station : outputs.Tap(member.IsBase ? "uplink" : "downlink", member.Station, cell.SampleRate, member.IsBase ? cell.UplinkHz : cell.DownlinkHz))]);
+        VirtualRunner runner = Connect(scenario, outputs.Start(stations, [.. stations.Members.Select((member, index) =>
+            new StreamPlan(index > 1 ? $"downlink-{index - 1}" : member.Hears, [index], cell.SampleRate, member.IsBase ? cell.UplinkHz : cell.DownlinkHz))], realTime: false));
 
         double limit = options.Seconds ?? (options.HasFiles ? double.MaxValue : scenario.Seconds), progressed = 0;
         TimeSpan started = Environment.CpuUsage.TotalTime;
-        for (long progress = 0, slices = 1; runner.Seconds < limit && !stations.IsDone && !options.Stop.IsCancellationRequested; slices++)
+        for (long progress = 0, slices = 1; runner.Seconds < limit && !stations.IsDone && !outputs.IsStopped; slices++)
         {
             outputs.Serve(stations, realTime: false);
             runner.RunUntil(Math.Min(limit, slices * Slice));
@@ -32,7 +32,7 @@ internal static class SimulatedLink
 
         double cpuSeconds = (Environment.CpuUsage.TotalTime - started).TotalSeconds;
         outputs.Commit(stations, []);
-        return stations.Report(runner.Seconds, cpuSeconds, new(0, 0));
+        return outputs.Amend(stations.Report(runner.Seconds, cpuSeconds, new(0, 0)));
     }
 
     /// <summary>Puts a base station and its handsets on one medium. Each handset has its own oscillator and start time.</summary>

@@ -67,6 +67,7 @@ internal sealed class WaveformGenerator : ISampleProcessor
         }
 
         outputs.Commit(stations, []);
+        outputs.ThrowIfFailed();
         writer.Commit(rate.Value, cell.DownlinkHz, $"Generated downlink of scenario {scenario.Name}: {cell.Summary}.");
         return new(scenario.Name, writer.Path, rate.Value, cell.DownlinkHz, writer.Length, writer.Length / rate.Value);
     }

@@ -15,13 +15,19 @@ internal sealed record Scenario(string Name, ICellPlan Cell, IReadOnlyList<Hands
     /// <summary>The bytes of test traffic for each handset; <see cref="long.MaxValue"/> for as many as the link carries.</summary>
     public (long Downlink, long Uplink) Traffic { get; init; }
 
-    public required Expectations Expect { get; init; }
+    public required IReadOnlyList<Limit> Expect { get; init; }
+
+    public string? Description { get; init; }
+
+    /// <summary>The document that it was read from, with any changes from the command line.</summary>
+    public required JsonObject Settings { get; init; }
 
     /// <summary>Every receiver's faults, apart from noise.</summary>
     public required FrontEnd FrontEnd { get; init; }
 
-    public static Scenario Read(string name, Section root)
+    public static Scenario Read(string name, JsonObject settings, string source)
     {
+        Section root = new(settings, source);
         root.RequireVersion(Version);
         IAirInterface air = root.Choice("air", AirInterfaces.All, each => each.Name) ?? throw root.Error("air", "is missing; it names the air interface, such as gsm");
         Section channel = root.ChildOrEmpty("channel"), traffic = root.ChildOrEmpty("traffic");
@@ -33,11 +39,13 @@ internal sealed record Scenario(string Name, ICellPlan Cell, IReadOnlyList<Hands
         ICellPlan cell = air.ReadCell(root.ChildOrEmpty("cell"), [.. Enumerable.Range(0, count).Select(listed.ElementAtOrDefault)]);
         var common = HandsetChannel.Read(channel, new(), cell.DownlinkHz);
         Scenario scenario = new(
-            name, cell, [.. Enumerable.Range(0, count).Select(n => n < listed.Length ? HandsetChannel.Read(listed[n], common, cell.DownlinkHz) : common)],
+            root.Text("name") is [_, ..] own ? own : name, cell, [.. Enumerable.Range(0, count).Select(n => n < listed.Length ? HandsetChannel.Read(listed[n], common, cell.DownlinkHz) : common)],
             root.Number("seconds", 0.001, 1e7) ?? 5, (ulong)(root.Whole("seed", 0, 1L << 53) ?? 1))
         {
             Traffic = (ReadDemand(traffic, "downlink"), ReadDemand(traffic, "uplink")),
             Expect = Expectations.Read(root.ChildOrEmpty("expect")),
+            Description = (settings["description"] as JsonValue)?.ToString(),
+            Settings = settings,
             FrontEnd = new(
                 IqGainDb: channel.Number("iqGainDb", -6, 6) ?? 0, IqPhaseDegrees: channel.Number("iqPhaseDegrees", -30, 30) ?? 0,
                 Dc: channel.Number("dcDb", -100, 40) is double dc ? Iq.FromTurns(0.1) * Level(dc) : default,

@@ -8,7 +8,7 @@ namespace SdrStack.Lab.Scenarios;
 /// <summary>Finds a scenario by its built-in name or its file, and applies changes from the command line.</summary>
 internal static class ScenarioFile
 {
-    public static IEnumerable<string> BuiltIn => typeof(ScenarioFile).Assembly.GetManifestResourceNames().Order(StringComparer.Ordinal);
+    public static IEnumerable<string> BuiltIn => typeof(ScenarioFile).Assembly.GetManifestResourceNames().Where(name => !Path.HasExtension(name)).Order(StringComparer.Ordinal);
 
     /// <param name="name">A built-in name or a path.</param>
     /// <param name="changes">Each is key=value. Keys are dotted, as in channel.snr or handsets[1].ppm; a value is JSON or plain text.</param>
@@ -20,7 +20,7 @@ internal static class ScenarioFile
         JsonObject root = JsonText.ParseObject(builtIn is null ? TextFile.Read(name, "scenario").Text : ReadBuiltIn(builtIn), name);
         foreach (string change in changes)
             Apply(root, change);
-        return Scenario.Read(builtIn ?? Path.GetFileNameWithoutExtension(name), new(root, builtIn is null ? name : $"scenario {builtIn}"));
+        return Scenario.Read(builtIn ?? Path.GetFileNameWithoutExtension(name), root, builtIn is null ? name : $"scenario {builtIn}");
     }
 
     private static string ReadBuiltIn(string name)

@@ -63,7 +63,7 @@ internal sealed class FileTransfer : IDisposable
 
         if (!wait && !_writing.IsCompleted)
             return;
-        _writing.GetAwaiter().GetResult();
+        AwaitWriting();
         if (Incoming.Available is not (> 0 and int count))
             return;
         Span<byte> bytes = _writer.GetSpan(count)[..count];
@@ -78,10 +78,18 @@ internal sealed class FileTransfer : IDisposable
     {
         Outgoing.Complete();
         Pump(wait: true);
-        _writing.GetAwaiter().GetResult();
+        AwaitWriting();
         if (whole)
             _output?.Commit();
-        else if (_output?.KeepAsPartial() is string name)
+        else
+            KeepPart();
+    }
+
+    /// <summary>Keeps what has reached the disk, even if a write has failed.</summary>
+    public void KeepPart()
+    {
+        _output?.Shorten(file => file.Length);
+        if (_output?.KeepAsPartial() is string name)
             Log.Warn($"what did arrive is in '{name}'");
     }
 
@@ -91,5 +99,11 @@ internal sealed class FileTransfer : IDisposable
         _output?.Dispose();
         _sent.Dispose();
         _received.Dispose();
+    }
+
+    private void AwaitWriting()
+    {
+        if (!_writing.IsCompletedSuccessfully)
+            _output!.Guard(_writing.GetAwaiter().GetResult);
     }
 }

@@ -63,6 +63,7 @@ internal sealed class SubpacketReader
         traffic[layout.DataStart..].CopyTo(matched);
         Signal.Scale(matched, MathF.Sqrt(energy) / noise);
         weights.Fill(new(energy / noise, energy / noise));
+        SymbolTap.Current?.AddMatched(matched, weights, (int)layout.Header.Rate.Modulation);
         if (layout.Header.Rate.Modulation == TrafficModulation.Psk8)
             DemapPsk8(matched, soft);
         else

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using SdrStack.Air.Gsm;
 using SdrStack.PhyRx.Coding;
+using SdrStack.PhyRx.Modulation;
 using SdrStack.Radio;
 using SdrStack.Radio.Dsp;
 
@@ -66,6 +67,8 @@ internal sealed class BurstDemodulator
         _channel.Prune(noise / Math.Max(known, 1));
         float signal = Signal.Energy(_channel.Response);
         noise = Residual(samples, symbols, out float frequency) + (signal * (1 - (known / symbols.Length)));
+        if (SymbolTap.Current is SymbolTap tap)
+            Show(tap, signal);
         Equalise(samples, noise, overwrites);
 
         _burst.Extract<short>(_soft.AsSpan(Guard), data);
@@ -84,6 +87,18 @@ internal sealed class BurstDemodulator
         frequency = (Signal.Correlate(samples[half..], model[half..]) * Signal.Correlate(samples[..half], model[..half]).Conjugate).Phase / (float.Tau * half);
         TensorPrimitives.Subtract(Iq.Floats(samples), Iq.Floats(model), Iq.Floats(model));
         return Signal.Energy(model) / model.Length;
+    }
+
+    // Each symbol without its neighbours: what it was taken to be, and the residual through the matched filter.
+    private void Show(SymbolTap tap, float signal)
+    {
+        for (int k = Taps - 1; k <= _symbols.Length - Taps; k++)
+        {
+            Iq point = _symbols[k] + (Signal.Correlate(_filtered.AsSpan(k - Taps + 1, Taps), _channel.Response) * (1 / signal));
+            tap.Add(point, _turns[k] * MathF.CopySign(1, point.Turned(-k).I));
+        }
+
+        tap.EndBlock();
     }
 
     private void Equalise(ReadOnlySpan<Iq> samples, float noise, Overwrites? overwrites)

@@ -1,6 +1,8 @@
 using SdrStack.Air.Coding;
 using SdrStack.Air.Lte;
 using SdrStack.PhyRx.Coding;
+using SdrStack.PhyRx.Modulation;
+using SdrStack.Radio;
 
 namespace SdrStack.PhyRx.Lte;
 
@@ -22,6 +24,8 @@ internal sealed class PdschReceiver(LteCell cell, ResourceGrid grid, int iterati
         ReadOnlySpan<int> elements = _shared.Of(assignment.Blocks, subframe, firstSymbol);
         Span<short> soft = _soft.AsSpan(0, assignment.BitsPerSymbol * elements.Length);
         Span<byte> octets = _octets.AsSpan(0, assignment.TransportBits / 8);
+        if (earlier is not null)
+            SymbolTap.Current?.AddMatched(grid.Combine(elements[..Math.Min(elements.Length, ResourceGrid.Stretch)], cell.Ports, out ReadOnlySpan<Iq> weights), weights, assignment.BitsPerSymbol);
         grid.Demap(elements, cell.Ports, assignment.BitsPerSymbol, soft);
         Gold.Descramble(Seeds.Pdsch(cell, subframe, rnti), soft);
         for (int version = assignment.Version ?? 0; version <= (assignment.Version ?? 3); version++)

@@ -65,6 +65,8 @@ internal sealed class FrameReader(int carrier)
             packetWeights[n] = weights[place];
         }
 
+        if (earlier is not null)
+            SymbolTap.Current?.AddMatched(packet, packetWeights, bitsPerSymbol);
         Span<short> soft = _soft.AsSpan(0, bitsPerSymbol * places.Length);
         QamDemapper.DemapMatched(packet, packetWeights, bitsPerSymbol, soft);
         Gold.Descramble(_map.Scrambling(address), soft);

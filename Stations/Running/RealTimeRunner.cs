@@ -85,14 +85,21 @@ internal sealed class RealTimeRunner : IDisposable
         _toSendBell.Dispose();
     }
 
+    /// <summary>Tells the threads to end, and does not wait for them.</summary>
+    public void Signal()
+    {
+        _stopping = true;
+        _receivedBell.Set();
+        _toSendBell.Set();
+    }
+
     /// <summary>Ends the threads and silences the radio.</summary>
     public void Halt()
     {
         if (_halted)
             return;
-        _halted = _stopping = true;
-        _receivedBell.Set();
-        _toSendBell.Set();
+        _halted = true;
+        Signal();
         foreach (Thread thread in _threads.Where(thread => thread.IsAlive))
             thread.Join();
         _radio.Stop();

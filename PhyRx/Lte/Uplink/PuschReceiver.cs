@@ -48,6 +48,7 @@ internal sealed class PuschReceiver(UplinkGrid grid, bool prepare = false)
             QamDemapper.DemapMatched(_symbols.AsSpan(column * size, size), _weights, each, soft[(each * column * size)..]);
         }
 
+        SymbolTap.Current?.AddMatched(_symbols.AsSpan((layout.Columns - 1) * size, size), _weights, each);
         Gold.Descramble(seed, soft);
         int? ack = expected.AckBits == 0 ? null : ReadAck(layout, seed);
         for (int n = layout.AckSymbols - 1; n >= 0; n--)

@@ -15,6 +15,7 @@ public class FormatTests : Sandbox
 
     [Theory]
     [InlineData("scenario", "scenarios", "*.json")]
+    [InlineData("scenario", "scenarios/suite", "*.json")]
     [InlineData("scenario", "tests/SdrStack.Tests/Formats/1", "scenario*.json")]
     [InlineData("hw-config", ".", "hw-config.json")]
     [InlineData("hw-config", "tests/VirtualRadio", "hw-config.json")]

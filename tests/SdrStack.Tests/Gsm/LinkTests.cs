@@ -77,7 +77,7 @@ public class LinkTests : Sandbox
         for (int member = 1; member <= 2; member++)
         {
             Member handset = stations.Members[member];
-            stations.Members[member] = handset with { Station = scenario.Cell.CreateHandset(member - 1, handset.Ends[member - 1].Endpoint, handset.Events, new(9)) };
+            stations.Members[member] = new(scenario.Cell.CreateHandset(member - 1, handset.Ends[member - 1].Endpoint, handset.Events, new(9)), scenario.Cell.SampleRate, handset.Events, false, handset.Ends);
         }
 
         SimulatedLink.Connect(scenario, [.. stations.Members.Select(member => member.Station)]).RunUntil(4);

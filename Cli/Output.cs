@@ -89,6 +89,12 @@ internal sealed class Output(Stream stream, TextWriter errors, CancellationToken
     {
         if (status == ExitStatus.Failed)
             Result(new { Passed = false, Problems = (string[])[message] }, () => { });
+        return Explain(status, message);
+    }
+
+    /// <summary>Says why a command did not succeed, when its result has been printed already.</summary>
+    public ExitStatus Explain(ExitStatus status, string message)
+    {
         errors.WriteLine(Printable($"sdrstack: {message}"));
         return status;
     }

@@ -62,7 +62,7 @@ internal static class Usage
             : $"{parsed.Errors[0].Message.TrimEnd('.')}{(parsed.Errors[0].Message.StartsWith("--", StringComparison.Ordinal) ? "" : $"; {help}")}";
     }
 
-    private static Option<T> Parsed<T>(string name, string description, string helpName, Func<string, T> parse, params string[] aliases) => new(name, aliases)
+    public static Option<T> Parsed<T>(string name, string description, string helpName, Func<string, T> parse, params string[] aliases) => new(name, aliases)
     {
         Description = description,
         HelpName = helpName,

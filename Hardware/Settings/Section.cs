@@ -77,9 +77,9 @@ internal sealed class Section(JsonObject members, string source, string path = "
         : null;
 
     /// <summary>A list of whole numbers, one alone, or several in a string with commas between.</summary>
-    public int[]? Integers(string key, int least, int most) => Items(key)?
-        .Select(item => new Section(new(JsonText.AnyCase) { [key] = item?.DeepClone() }, Place(key), path).Integer(key, least, most) ?? throw Error(key, "must hold only numbers"))
-        .ToArray();
+    public int[]? Integers(string key, int least, int most) => List(key, item => item.Integer(key, least, most));
+
+    public double[]? Numbers(string key) => List(key, item => item.Number(key));
 
     public Section? Child(string key) => Raw(key) is JsonNode node ? Adopt(key, node) : null;
 
@@ -122,6 +122,9 @@ internal sealed class Section(JsonObject members, string source, string path = "
     private string? Own(string key) => _known.Find(other => other.Equals(key, StringComparison.OrdinalIgnoreCase)) is string known ? path + known : null;
 
     private BadInputException NoNumber(string key, string text, string kind) => Error(key, Quantity.HasComma(text) ? $"cannot be read: {Quantity.CommaAdvice}" : $"must be {kind}");
+
+    private T[]? List<T>(string key, Func<Section, T?> read)
+        where T : struct => Items(key)?.Select(item => read(new(new(JsonText.AnyCase) { [key] = item?.DeepClone() }, Place(key), path)) ?? throw Error(key, "must hold only numbers")).ToArray();
 
     private JsonNode?[]? Items(string key) => Raw(key) switch
     {

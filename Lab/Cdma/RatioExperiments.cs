@@ -35,10 +35,9 @@ internal static class RatioExperiments
             Curve curve = sweep.Measure(name, Sweep.Steps(-4, 2, 8), new(int.MaxValue, sweep.Quick ? 12 : 60), (snrDb, random) =>
             {
                 double[] own = errors.GetOrAdd((snrDb, random.Next()), _ => EstimateErrors(snrDb, DrawRatio(random), random))[index];
-                return new(own.Length, own.Count(error => Math.Abs(error) > GrossErrorDb));
+                return new(own.Length, own.Count(error => Math.Abs(error) > GrossErrorDb)) { Sums = [own.Sum(error => error * error)] };
             });
-            double Rms(double x) => Math.Sqrt(errors.Where(call => call.Key.X == x).OrderBy(call => call.Key.Seed).SelectMany(call => call.Value[index]).Average(error => error * error));
-            return curve with { Points = [.. curve.Points.Select(point => point with { Value = Rms(point.X) })] };
+            return curve with { Points = [.. curve.Points.Select(point => point with { Value = Math.Sqrt(point.Sum(0) / point.Trials) })] };
         })];
         double? AtZero(int curve) => curves[curve].Points.Single(point => point.X == 0).Value;
         return (curves, [("rmsErrorCoherentDb", AtZero(0)), ("rmsErrorNonCoherentDb", AtZero(1)), ("rmsErrorNonCoherentBiasedDb", AtZero(2))]);

@@ -25,8 +25,10 @@ internal static class GsmDrift
     })
     { Limit = LimitPpm };
 
+    private static Curve Measure(Sweep sweep, string name, string correction) => sweep.MeasureAtOnce(name, () => Run(sweep, name, correction));
+
     // A point's trials are the uplink blocks that began in that second, and its errors those beyond the limit.
-    private static Curve Measure(Sweep sweep, string name, string correction)
+    private static IEnumerable<Point> Run(Sweep sweep, string name, string correction)
     {
         Scenario scenario = ScenarioFile.Load(
             "gsm-extended", $"seed={sweep.Seed}", $"channel.snr={SnrDb}", $"channel.ppm={Ppm}", $"channel.driftPpmPerSecond={DriftPpmPerSecond}", $"cell.extended.correction={correction}");
@@ -56,8 +58,8 @@ internal static class GsmDrift
             sweep.Progress?.Invoke(name, Math.Min(1, runner.Seconds / seconds));
         }
 
-        return new(name, [.. errors.GroupBy(error => Math.Floor(error.Seconds), error => error.Ppm)
-            .Select(second => new Point(second.Key, second.Count(), second.Count(ppm => ppm > LimitPpm)) { Value = second.Max() })]);
+        return errors.GroupBy(error => Math.Floor(error.Seconds), error => error.Ppm)
+            .Select(second => new Point(second.Key, second.Count(), second.Count(ppm => ppm > LimitPpm)) { Value = second.Max() });
     }
 
     private sealed class Tap : ISampleProcessor

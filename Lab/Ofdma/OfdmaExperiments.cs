@@ -71,14 +71,11 @@ internal static class OfdmaExperiments
 
     private static (Curve Worst, Curve All) BesideNeighbour(Sweep sweep, string name, HopMode mode)
     {
-        Dictionary<double, long[]> byUser = Sweep.Steps(-4, 1, 10).ToDictionary(x => x, _ => new long[Users]);
-        Curve all = sweep.Measure($"{name}, all users", [.. byUser.Keys], new(int.MaxValue, sweep.Quick ? 4 : 40), (x, random) =>
+        Curve all = sweep.Measure($"{name}, all users", Sweep.Steps(-4, 1, 10), new(int.MaxValue, sweep.Quick ? 4 : 40), (x, random) =>
         {
             long[] errors = UserErrors(mode, x, FramesInATrial, random);
-            for (int user = 0; user < Users; user++)
-                Interlocked.Add(ref byUser[x][user], errors[user]);
-            return new(Users * FramesInATrial, errors.Sum());
+            return new(Users * FramesInATrial, errors.Sum()) { Sums = [.. errors] };
         });
-        return (new($"{name}, worst user", [.. all.Points.Select(point => new Point(point.X, point.Trials / Users, byUser[point.X].Max()))]), all);
+        return (new($"{name}, worst user", [.. all.Points.Select(point => new Point(point.X, point.Trials / Users, (long)Enumerable.Range(0, Users).Max(point.Sum)))]), all);
     }
 }

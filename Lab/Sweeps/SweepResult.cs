@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 using System.Text.Json.Serialization;
 
 namespace SdrStack.Lab.Sweeps;
@@ -6,18 +7,39 @@ namespace SdrStack.Lab.Sweeps;
 internal sealed record SweepResult(string Experiment, ulong Seed, bool Quick, IReadOnlyList<Curve> Curves, IReadOnlyDictionary<string, double?> Figures)
 {
     /// <summary>The version of this format, as JSON and as CSV.</summary>
-    [JsonPropertyOrder(-1)]
-    public int Version { get; } = 1;
+    public const int Format = 1;
 
-    public void WriteCsv(Stream stream)
+    public static string ThisRelease { get; } = typeof(SweepResult).Assembly.GetName().Version!.ToString(3);
+
+    [JsonPropertyOrder(-1)]
+    public int Version { get; } = Format;
+
+    [JsonPropertyOrder(-1)]
+    public string Release { get; } = ThisRelease;
+
+    /// <summary>Whether every point has reached its budget.</summary>
+    [JsonPropertyOrder(-1)]
+    public bool Complete { get; init; }
+
+    [JsonPropertyOrder(-1)]
+    public string? Shard { get; init; }
+
+    public IReadOnlyList<Measurement> Measurements { get; init; } = [];
+
+    /// <summary>The points that have any trials, and no figures.</summary>
+    public static SweepResult Partial(string experiment, Sweep sweep, IEnumerable<Curve> curves) => new(
+        experiment, sweep.Seed, sweep.Quick,
+        [.. curves.Select(curve => curve with { Points = [.. curve.Points.Where(point => point.Trials > 0)] }).Where(curve => curve.Points.Count > 0)], new Dictionary<string, double?>())
+    { Shard = sweep.Shard?.ToString(), Measurements = [.. sweep.Ledger.All] };
+
+    public byte[] ToCsv() => Encoding.UTF8.GetBytes("curve,x,trials,errors,rate,low,high,value,experiment,version\n" + string.Concat(Curves.SelectMany(curve => curve.Points, (curve, point) => string.Create(
+        CultureInfo.InvariantCulture, $"{Cell(curve.Name)},{point.X},{point.Trials},{point.Errors},{point.Rate:G6},{point.Low:G6},{point.High:G6},{point.Value:G6},{Cell(Experiment)},{Version}\n"))));
+
+    // A spreadsheet takes what starts like a formula for one, even in quotes, unless an apostrophe comes first.
+    private static string Cell(string text)
     {
-        using StreamWriter writer = new(stream, leaveOpen: true) { NewLine = "\n" };
-        writer.WriteLine("curve,x,trials,errors,rate,low,high,value,experiment,version");
-        foreach ((string name, Point point) in Curves.SelectMany(curve => curve.Points, (curve, point) => (curve.Name, point)))
-        {
-            string cell = name.AsSpan().ContainsAny(",\"") ? $"\"{name.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : name;
-            writer.WriteLine(string.Create(CultureInfo.InvariantCulture, $"{cell},{point.X},{point.Trials},{point.Errors},{point.Rate:G6},{point.Low:G6},{point.High:G6},{point.Value:G6},{Experiment},{Version}"));
-        }
+        text = text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? $"'{text}" : text;
+        return text.Any(letter => letter is ',' or ';' or '"' || char.IsControl(letter)) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
     }
 }
 
@@ -48,11 +70,17 @@ internal sealed record Point(double X, long Trials, long Errors)
     /// <summary>A measurement that goes with the point, where an experiment has one. It is then what is drawn.</summary>
     public double? Value { get; init; }
 
+    [JsonIgnore]
+    public double[]? Sums { get; init; }
+
     public double Rate => (double)Errors / Trials;
 
     public double Low => Errors == 0 ? 0 : Bound(-1);
 
     public double High => Errors == Trials ? 1 : Bound(1);
+
+    /// <summary>One of <see cref="Tally.Sums"/>, over all calls.</summary>
+    public double Sum(int index) => Sums?.ElementAtOrDefault(index) ?? 0;
 
     private double Bound(int side) => (Errors + (Z * Z / 2) + (side * Z * Math.Sqrt((Errors * (1 - Rate)) + (Z * Z / 4)))) / (Trials + (Z * Z));
 }

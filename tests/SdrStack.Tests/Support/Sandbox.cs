@@ -56,13 +56,15 @@ public abstract class Sandbox : IDisposable
     /// <summary>Starts the program as a process of its own.</summary>
     public static Process Spawn(string[] args, params (string Name, string Value)[] environment) => Start("dotnet", [typeof(Program).Assembly.Location, .. args], environment);
 
-    public static Outcome Finish(Process process)
+    public static Outcome Finish(Process process) => Finish(process, TimeSpan.FromMinutes(3));
+
+    public static Outcome Finish(Process process, TimeSpan patience)
     {
         using (process)
         {
             Task<string> output = process.StandardOutput.ReadToEndAsync(), errors = process.StandardError.ReadToEndAsync();
             // Only a guard against hanging the suite.
-            if (!process.WaitForExit(TimeSpan.FromMinutes(3)))
+            if (!process.WaitForExit(patience))
                 process.Kill(entireProcessTree: true);
             process.WaitForExit();
             return new(process.ExitCode, output.Result, errors.Result);

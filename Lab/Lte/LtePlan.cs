@@ -38,7 +38,7 @@ internal sealed partial record LtePlan(LteSettings Settings, double DownlinkHz, 
     public static LtePlan Read(Section section, int handsets)
     {
         LteCell cell = ReadLayout(section);
-        double downlink = section.Text("frequency") is string text ? Tuning.Parse(text) : cell.IsTdd ? 2360e6 : 1815.3e6;
+        double downlink = section.Parsed<double?>("frequency", text => Tuning.Parse(text)) ?? (cell.IsTdd ? 2360e6 : 1815.3e6);
         LteBand? band = LteBand.All.FirstOrDefault(each => each.Holds(downlink) && each.IsTdd == cell.IsTdd && each.Number <= 64);
         double uplink = section.Hertz("uplinkFrequency", 1e6) ?? (cell.IsTdd ? downlink : downlink - (band?.SpacingHz ?? Math.Min(45e6, downlink / 2)));
         if (cell.IsTdd && uplink != downlink)
@@ -50,7 +50,7 @@ internal sealed partial record LtePlan(LteSettings Settings, double DownlinkHz, 
         {
             Barred = section.Flag("barred") ?? true,
         };
-        MaskSet masks = section.Text("masks")?.Split(',', StringSplitOptions.TrimEntries).Select(MaskDesign.Parse).ToArray() switch
+        MaskSet masks = section.Parsed("masks", text => text.Split(',', StringSplitOptions.TrimEntries).Select(MaskDesign.Parse).ToArray()) switch
         {
             null => MaskSet.Standard,
             [ushort one, ushort two, ushort four] => new(one, two, four),

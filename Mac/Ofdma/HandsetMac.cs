@@ -89,7 +89,10 @@ internal sealed class HandsetMac(int number, int carriers, StreamSender sender, 
 
         if (command.Tag != _tag)
             return;
-        (_commanded, Advance) = (slot, Advance + command.Advance);
+
+        // The turnaround leaves one frame for the advance, whatever a command says.
+        int most = new Numerology(carriers).FrameSamples;
+        (_commanded, Advance) = (slot, Math.Clamp(Advance + command.Advance, -most, most));
         if (command.Kind == CommandKind.Release)
             (_tag, WasReleased) = (null, true);
     }

@@ -55,6 +55,14 @@ internal sealed class IqWriter : IDisposable
     /// <summary>Whether a name ends in an extension that picks a format.</summary>
     public static bool KnowsExtension(string path) => SigMf.Names(path) || WavFile.Names(path) || SampleFormat.Find(System.IO.Path.GetExtension(path)) is not null;
 
+    /// <summary>Refuses, before any work, a length that the disk cannot hold.</summary>
+    public void RequireRoom(long samples)
+    {
+        double bytes = (double)samples * _format.Bytes * (_unpacked is null ? 1 : 2);
+        if (!_data.IsDirect && new DriveInfo(System.IO.Path.GetDirectoryName(_data.Stream.Name)!).AvailableFreeSpace is long free && bytes > free)
+            throw new BadInputException($"'{Path}' would take {bytes / 1e9:0.###} GB, and its disk has {free / 1e9:0.###} GB free");
+    }
+
     public void Write(ReadOnlySpan<Iq> samples)
     {
         for (int done = 0; done < samples.Length; done += Stretch)

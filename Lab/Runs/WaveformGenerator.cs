@@ -58,6 +58,7 @@ internal sealed class WaveformGenerator : ISampleProcessor
         bool alone = cell.HasTestPattern && options.Send is null;
         RunStations stations = new(alone ? scenario with { Handsets = [] } : scenario, true, [.. Enumerable.Range(0, alone ? 0 : scenario.Handsets.Count)], outputs.Files, scenario.Seed);
         WaveformGenerator generator = new(scenario, stations.Members[0].Station, writer, rate ??= cell.SampleRate, channel);
+        writer.RequireRoom(generator._length);
         VirtualRunner runner = SimulatedLink.Connect(scenario, [generator, .. stations.Members.Skip(1).Select(member => member.Station)]);
         while (writer.Length < generator._length)
         {

@@ -10,7 +10,9 @@ internal static class SweepPlot
 {
     private const int Width = 1200, Height = 700;
 
-    private static readonly LinePattern[] Patterns = [LinePattern.Solid, LinePattern.Dashed, LinePattern.Dotted];
+    // A legend's lines are too short to show their dashes, so each kind has its own marker too.
+    private static readonly (LinePattern Line, MarkerShape Marker)[] Kinds =
+        [(LinePattern.Solid, MarkerShape.FilledCircle), (LinePattern.Dashed, MarkerShape.OpenSquare), (LinePattern.Dotted, MarkerShape.OpenTriangleUp)];
 
     /// <summary>Refuses a name whose extension is no picture format. Call it before the work.</summary>
     public static void RequireFormat(string path)
@@ -28,7 +30,9 @@ internal static class SweepPlot
             Point[] points = [.. curve.Points.Where(point => values || point.Errors > 0)];
             double[] xs = [.. points.Select(point => point.X)], ys = [.. points.Select(point => point.Value ?? Math.Log10(point.Rate))];
             var line = plot.Add.Scatter(xs, ys, plot.Add.Palette.GetColor(curve.Style?.Colour ?? index));
-            (line.LegendText, line.LineWidth, line.LinePattern) = (curve.Name, 2, Patterns[curve.Style?.Line ?? 0]);
+            bool clean = curve.Points.All(point => point.Errors == 0 && point.Value is null or 0);
+            (line.LegendText, line.LineWidth, line.MarkerSize) = (clean ? $"{curve.Name}: no errors" : curve.Name, 2, 7);
+            (line.LinePattern, line.MarkerShape) = Kinds[curve.Style?.Line ?? 0];
             if (!values)
             {
                 plot.Add.Plottable(new ScottPlot.Plottables.ErrorBar(

@@ -138,6 +138,13 @@ public class RecordingTests : Sandbox
         Run("decode", Write("a.sigmf-meta", $"{{ \"global\": {{ \"core:datatype\": \"ci8\",\n{global} }},\n\"captures\": [{captures}] }}")).Refused(2, words);
     }
 
+    [Fact]
+    public void AWaveformThatNoDiskHoldsIsRefusedAtOnce()
+    {
+        Run("generate", "gsm", "--seconds", "1e7", "--rate", "100M", "--output", In("a.cf32")).Refused(2, "would take 8000000 GB");
+        Assert.Empty(Directory.GetFiles(Folder));
+    }
+
     private string Pair(string stem, byte[] samples, string datatype, string captures = "")
     {
         File.WriteAllBytes(In($"{stem}.sigmf-data"), samples);

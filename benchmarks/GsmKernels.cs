@@ -34,21 +34,31 @@ public unsafe class BurstModulation
     }
 }
 
-/// <summary>Detection and demodulation to soft bits at 12 dB. Ours also corrects a frequency offset and equalises.</summary>
+/// <summary>Detection and demodulation to soft bits. Ours also corrects a frequency offset and equalises.</summary>
 public unsafe class BurstReception
 {
     private const int Margin = 100;
 
     private readonly BurstReceiver _receiver = new(Burst.Normal(Inputs.Tsc));
     private readonly short[] _soft = new short[Burst.NormalDataBits];
-    private readonly Iq[][] _ours = Slots((bits, slot) => GmskModulator.Modulate(bits, slot));
-    private readonly Iq[][] _theirs = !Peer.HasTrx ? [] : Slots((bits, slot) =>
+    private Iq[][] _ours = [], _theirs = [];
+
+    /// <summary>At the lower, some bit of every burst is in doubt, so we equalise it twice.</summary>
+    [Params(7, 15)]
+    public int SnrDb { get; set; }
+
+    [GlobalSetup]
+    public void Modulate()
     {
-        fixed (byte* first = bits)
-        fixed (Iq* samples = slot)
-            Peer.Modulate(first, (float*)samples);
-        Radio.Dsp.Signal.Scale(slot, GmskModulator.Amplitude);
-    });
+        _ours = Slots((bits, slot) => GmskModulator.Modulate(bits, slot));
+        _theirs = !Peer.HasTrx ? [] : Slots((bits, slot) =>
+        {
+            fixed (byte* first = bits)
+            fixed (Iq* samples = slot)
+                Peer.Modulate(first, (float*)samples);
+            Radio.Dsp.Signal.Scale(slot, GmskModulator.Amplitude);
+        });
+    }
 
     [Benchmark(Baseline = true, OperationsPerInvoke = Inputs.Count)]
     public void SdrStack()
@@ -61,18 +71,22 @@ public unsafe class BurstReception
     public void OsmoTrx()
     {
         float* soft = stackalloc float[Burst.LongestBits];
+        int found = 0;
         foreach (Iq[] slot in _theirs)
         {
             fixed (Iq* samples = slot)
-                Inputs.Require(Peer.Receive((float*)(samples + Margin), Inputs.Tsc, soft) != 0);
+                found += Peer.Receive((float*)(samples + Margin), Inputs.Tsc, soft);
         }
+
+        // It misses a weak burst now and then, which only saves it time.
+        Inputs.Require(found >= Inputs.Count - 3);
     }
 
-    private static Iq[][] Slots(Action<byte[], Span<Iq>> modulate) => [.. Inputs.Bursts().Select((bits, index) =>
+    private Iq[][] Slots(Action<byte[], Span<Iq>> modulate) => [.. Inputs.Bursts().Select((bits, index) =>
     {
         var samples = new Iq[GsmTiming.SlotSamples + (2 * Margin)];
         modulate(bits, samples.AsSpan(Margin, GsmTiming.SlotSamples));
-        new NoiseSource(new((ulong)index)).Add(samples, GmskModulator.NoisePower(12));
+        new NoiseSource(new((ulong)index)).Add(samples, GmskModulator.NoisePower(SnrDb));
         return samples;
     })];
 }

@@ -110,7 +110,7 @@ internal sealed class DecodeCommand(Output output, Utf8JsonWriter? json, PcapWri
     {
         pcap?.Write(block.Seconds, block.Packet);
         if (json is not null)
-            block.Json?.WriteTo(json);
+            block.WriteTo(json);
         else if (listBlocks)
             output.Line(block.Line);
         if (json?.BytesPending > 1 << 16)

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.InteropServices;
 using SdrStack.Radio;
 
 namespace SdrStack.Hardware.Files;
@@ -54,10 +55,12 @@ internal sealed class IqReader : ISampleSource, IDisposable
                 continue;
             }
 
-            InputFile.ReadAt(_file, offset + ((position - _starts[index]) * stride), bytes.AsSpan(0, count * stride));
+            // A format as wide as ours is decoded in place.
+            Span<byte> raw = size == stride && size == sizeof(float) * 2 ? MemoryMarshal.AsBytes(samples[done..]) : bytes;
+            InputFile.ReadAt(_file, offset + ((position - _starts[index]) * stride), raw[..(count * stride)]);
             for (int n = 1; stride > size && n < count; n++)
                 bytes.AsSpan(n * stride, size).CopyTo(bytes.AsSpan(n * size));
-            Info.Format.Decode(bytes.AsSpan(0, count * size), samples.Slice(done, count));
+            Info.Format.Decode(raw[..(count * size)], samples.Slice(done, count));
         }
 
         ArrayPool<byte>.Shared.Return(bytes);

@@ -53,7 +53,8 @@ internal sealed class CleanSignal
         long step = Math.Max(ProbeLength, Source.Length / Probes);
         for (long position = 0; position < Source.Length; position += step)
         {
-            Iq[] block = Source.Read(position, new Iq[ProbeLength]).ToArray();
+            var block = new Iq[Math.Min(ProbeLength, Source.Length - position)];
+            Source.Read(position, block);
             ZeroNotFinite(block);
             yield return block;
         }
@@ -72,9 +73,11 @@ internal sealed class CleanSignal
             Stop.ThrowIfCancellationRequested();
             Span<Iq> samples = Source.Read(position, input.AsSpan(0, (int)Math.Clamp(end - position, 0, input.Length)));
             input.AsSpan(samples.Length).Clear();
-            NotFinite = Math.Max(NotFinite, notFinite += ZeroNotFinite(samples));
+            bool isTame = Signal.Energy(samples) * _gain * _gain < Largest * Largest;
+            NotFinite = Math.Max(NotFinite, notFinite += isTame ? 0 : ZeroNotFinite(samples));
             Signal.Scale(samples, _gain);
-            Signal.Clip(samples, Largest);
+            if (!isTame)
+                Signal.Clip(samples, Largest);
             dc.Process(samples, samples);
             if (_mirrored)
                 Signal.Conjugate(samples);

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using SdrStack.Lab.Runs;
 
@@ -36,9 +37,12 @@ internal sealed record CellReport(JsonObject Figures, IReadOnlyList<string> Line
 internal abstract record DecodedBlock(double Seconds)
 {
     /// <summary>Null for one that its cell lists elsewhere.</summary>
-    public abstract JsonObject? Json { get; }
+    public virtual JsonObject? Json => null;
 
     public abstract string Line { get; }
 
     public abstract CapturedPacket Packet { get; }
+
+    /// <summary>Writes <see cref="Json"/>. A kind of block that comes by the thousand writes itself instead.</summary>
+    public virtual void WriteTo(Utf8JsonWriter json) => Json?.WriteTo(json);
 }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using SdrStack.Hardware.Settings;
 using SdrStack.Lab.Runs;
 using SdrStack.Radio;
@@ -20,28 +21,28 @@ internal sealed class SignalStatistics
     {
         _signal = signal;
         Iq[][] blocks = [.. signal.Probe()];
-        float peak = blocks.SelectMany(block => block).Max(sample => Math.Max(Math.Abs(sample.I), Math.Abs(sample.Q)));
+        float peak = blocks.Max(Peak);
         IsSilent = !float.IsNormal(peak) || blocks.All(block => block.All(sample => sample == block[0]));
         if (IsSilent)
             return;
 
         // Floats have no fixed full scale, but a converter's limit shows as one extreme value of I or Q that keeps
         // coming back while the other varies.
-        Iq[] extreme = [.. blocks.SelectMany(block => block).Where(sample => Math.Abs(sample.I) == peak || Math.Abs(sample.Q) == peak)];
+        Iq[] extreme = [.. blocks.Where(block => Peak(block) == peak).SelectMany(block => block).Where(sample => Math.Abs(sample.I) == peak || Math.Abs(sample.Q) == peak)];
         float[] others = [.. extreme.Select(sample => Math.Min(Math.Abs(sample.I), Math.Abs(sample.Q)))];
         int clipped = signal.Source.HasFullScale ? blocks.Sum(block => Signal.CountClipped(block)) : others.Max() - others.Min() > 0.2f * peak || others.Min() == peak ? extreme.Length : 0;
         ClippedShare = (double)clipped / blocks.Sum(block => block.Length);
 
         Fft fft = new(Bins);
         Iq[] windowed = new Iq[Bins], bins = new Iq[Bins];
+        float[] window = [.. Enumerable.Range(0, 2 * Bins).Select(n => 1 - float.CosPi(2f * (n / 2) / Bins))];
         foreach (Iq[] block in blocks)
         {
             Signal.Scale(block, 1 / peak);
             Signal.Offset(block, Signal.Offset(block, default, block) * (-1f / block.Length), block);
-            foreach (Iq[] part in block.Chunk(Bins).Where(part => part.Length == Bins))
+            for (int start = 0; start + Bins <= block.Length; start += Bins)
             {
-                for (int n = 0; n < Bins; n++)
-                    windowed[n] = part[n] * (1 - float.CosPi(2f * n / Bins));
+                TensorPrimitives.Multiply(Iq.Floats(block.AsSpan(start, Bins)), window, Iq.Floats(windowed.AsSpan()));
                 fft.Forward(windowed, bins);
                 for (int bin = 0; bin < Bins; bin++)
                     _spectrum[(bin + (Bins / 2)) % Bins] += bins[bin].Power;
@@ -74,4 +75,6 @@ internal sealed class SignalStatistics
             ? $"frequency too far off: the strongest signal is at the very edge of the band, about {place}; tune towards it or record at a higher rate"
             : $"there is a signal about {place}, but no {air} cell decodes: it may be another system or a carrier without a broadcast channel, or the sample rate or format may be wrong";
     }
+
+    private static float Peak(Iq[] block) => Math.Abs(TensorPrimitives.MaxMagnitude(Iq.Floats(block.AsSpan())));
 }

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using SdrStack.Air.Gsm;
 using SdrStack.Air.Gsm.Messages;
@@ -147,15 +148,20 @@ internal sealed record GsmFoundCell(CleanSignal Signal, Bsic Bsic, double TunedH
 
             public override string Line => $"fn {Event.Frame,7}  ts {Event.Index}  {Channel,-5}  CS-{(int)Scheme + 1}  usf {(object?)Usf ?? "-"}  {Convert.ToHexStringLower(Octets)}";
 
-            public override JsonObject Json => new()
+            public override void WriteTo(Utf8JsonWriter json)
             {
-                ["fn"] = Event.Frame,
-                ["ts"] = Event.Index,
-                ["channel"] = Channel,
-                ["cs"] = (int)Scheme + 1,
-                ["usf"] = Usf,
-                ["hex"] = Convert.ToHexStringLower(Octets),
-            };
+                json.WriteStartObject();
+                json.WriteNumber("fn", Event.Frame);
+                json.WriteNumber("ts", Event.Index);
+                json.WriteString("channel", Channel);
+                json.WriteNumber("cs", (int)Scheme + 1);
+                if (Usf is int usf)
+                    json.WriteNumber("usf", usf);
+                else
+                    json.WriteNull("usf");
+                json.WriteString("hex", Convert.ToHexStringLower(Octets));
+                json.WriteEndObject();
+            }
         }
     }
 }

@@ -9,13 +9,15 @@ internal sealed class BurstLocator
 {
     // The training's waveform runs this many symbols past each of its ends.
     private const int Skirt = 2;
+    private static readonly float[] EarlyPulse = Pulse(-0.5), OnTimePulse = Pulse(0), LatePulse = Pulse(0.5);
+
     private readonly Burst _burst;
     private readonly Iq[] _early, _onTime, _late, _conjugate, _samples, _correlation;
 
     public BurstLocator(Burst burst, int widestSearch)
     {
         _burst = burst;
-        (_early, _onTime, _late) = (Waveform(-0.5), Waveform(0), Waveform(0.5));
+        (_early, _onTime, _late) = (Waveform(EarlyPulse), Waveform(OnTimePulse), Waveform(LatePulse));
         _conjugate = [.. _onTime.Select(sample => sample.Conjugate)];
         _correlation = new Iq[widestSearch + 1];
         _samples = new Iq[widestSearch + _onTime.Length];
@@ -45,9 +47,10 @@ internal sealed class BurstLocator
         return (GsmTiming.SamplesPerSymbol * (best - search.Early + (shift / 2)), energy > 0 ? peak * peak / energy : 0);
     }
 
-    private Iq[] Waveform(double delay)
+    private static float[] Pulse(double delay) => [.. Enumerable.Range(-Skirt, (2 * Skirt) + 1).Select(t => (float)ChannelFilter.Pulse(t - delay))];
+
+    private Iq[] Waveform(float[] pulse)
     {
-        float[] pulse = [.. Enumerable.Range(-Skirt, (2 * Skirt) + 1).Select(t => (float)ChannelFilter.Pulse(t - delay))];
         var waveform = new Iq[_burst.TrainingLength + (2 * Skirt)];
         for (int k = 0; k < _burst.TrainingLength; k++)
         {

@@ -1,8 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
-using SdrStack.Radio;
-using SdrStack.Radio.Dsp;
 
 namespace SdrStack.PhyRx.Gsm;
 
@@ -27,51 +25,59 @@ internal sealed class ChannelEstimator
     // The normal equations: eight columns of the matrix, then the real and the imaginary right-hand side.
     private readonly Vector256<float>[] _system = new Vector256<float>[Taps + 2];
     private readonly float[] _gram = new float[(2 * Taps) - 1];
-    private readonly Iq[] _taps = new Iq[Taps];
 
-    /// <summary>samples[k + l] holds Response[l]·symbols[k].</summary>
-    public ReadOnlySpan<Iq> Response => _taps;
+    // Each part of the taps, and then zeros.
+    private readonly float[] _real = new float[2 * Taps], _imaginary = new float[2 * Taps];
 
-    private Span<float> Real => MemoryMarshal.Cast<Vector256<float>, float>(_system.AsSpan(Taps, 1));
+    /// <summary>The taps as <see cref="BurstSamples"/> sees them, each turned back by a quarter more than the last.</summary>
+    public ReadOnlySpan<float> Real => _real.AsSpan(0, Taps);
 
-    private Span<float> Imaginary => MemoryMarshal.Cast<Vector256<float>, float>(_system.AsSpan(Taps + 1, 1));
+    public ReadOnlySpan<float> Imaginary => _imaginary.AsSpan(0, Taps);
 
-    /// <param name="samples">Seven more than there are symbols.</param>
-    /// <param name="symbols">The expected value of each ±j^k.</param>
-    public void Fit(ReadOnlySpan<Iq> samples, ReadOnlySpan<Iq> symbols)
+    public float Energy => Overlap(0);
+
+    private static Vector256<float> Cosines => Vector256.Create(1f, 0, -1, 0, 1, 0, -1, 0);
+
+    private static Vector256<float> Sines => Vector256.Create(0f, 1, 0, -1, 0, 1, 0, -1);
+
+    /// <summary>The real part of the taps' correlation with themselves, which is how much symbols so far apart disturb each other.</summary>
+    public float Overlap(int lag) => Vector256.Sum((Vector256.Create(Real) * Vector256.Create(_real, lag)) + (Vector256.Create(Imaginary) * Vector256.Create(_imaginary, lag)));
+
+    /// <param name="samples">The burst.</param>
+    /// <param name="first">Where in it the symbols start.</param>
+    /// <param name="padded">The expected value of each.</param>
+    /// <returns>Their energy.</returns>
+    public float Fit(BurstSamples samples, int first, float[] padded)
     {
-        // Turned back by a quarter for each tap, the matrix is real.
-        Span<float> real = Real, imaginary = Imaginary;
-        for (int l = 0; l < Taps; l++)
-        {
-            (real[l], imaginary[l]) = Signal.Correlate(samples.Slice(l, symbols.Length), symbols).Turned(-l);
-            _gram[Taps - 1 + l] = _gram[Taps - 1 - l] = l == 0 ? symbols.Length : Signal.Correlate(symbols[l..], symbols[..^l]).Turned(-l).I;
-        }
-
+        (_system[Taps], _system[Taps + 1], Vector256<float> own) = samples.Correlate(first, padded);
+        Vector256<float> lags = own.WithElement(0, padded.Length - BurstSamples.Padding);
+        Vector256.Shuffle(lags, Vector256.Create(7, 6, 5, 4, 3, 2, 1, 0)).CopyTo(_gram);
+        lags.CopyTo(_gram, Taps - 1);
         Solve();
-        for (int l = 0; l < Taps; l++)
-            (real[l], imaginary[l]) = _taps[l] = new Iq(real[l], imaginary[l]).Turned(l);
+        _system[Taps].CopyTo(_real);
+        _system[Taps + 1].CopyTo(_imaginary);
+        return own.ToScalar();
     }
 
     /// <param name="variance">The error variance of each fitted tap.</param>
     public void Prune(float variance)
     {
-        Vector256<float> real = Combine(Transposed, Real), imaginary = Combine(Transposed, Imaginary);
+        // The pulse's shapes are real once the taps have their turns again.
+        Vector256<float> real = Vector256.Create(Real), imaginary = Vector256.Create(Imaginary);
+        (real, imaginary) = (Combine(Transposed, (real * Cosines) - (imaginary * Sines)), Combine(Transposed, (imaginary * Cosines) + (real * Sines)));
         Vector256<float> power = (real * real) + (imaginary * imaginary), floor = Thresholds * variance;
         Vector256<float> kept = Vector256.GreaterThan(power, floor) & (Vector256<float>.One - (floor / power));
-        (_system[Taps], _system[Taps + 1]) = (real * kept, imaginary * kept);
-        (_system[Taps], _system[Taps + 1]) = (Combine(Shapes, Real), Combine(Shapes, Imaginary));
-        Span<float> reals = Real, imaginaries = Imaginary;
-        for (int l = 0; l < Taps; l++)
-            _taps[l] = new(reals[l], imaginaries[l]);
+        (real, imaginary) = (Combine(Shapes, real * kept), Combine(Shapes, imaginary * kept));
+        ((real * Cosines) + (imaginary * Sines)).CopyTo(_real);
+        ((imaginary * Cosines) - (real * Sines)).CopyTo(_imaginary);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<float> Combine(ReadOnlySpan<float> rows, ReadOnlySpan<float> weights)
+    private static Vector256<float> Combine(float[] rows, Vector256<float> weights)
     {
         Vector256<float> sum = default;
         for (int i = 0; i < Taps; i++)
-            sum += Vector256.Create(rows[(i * Taps)..]) * weights[i];
+            sum += Vector256.Create(rows, i * Taps) * weights[i];
         return sum;
     }
 

@@ -1,3 +1,4 @@
+using System.Numerics;
 using SdrStack.Radio.Dsp;
 
 namespace SdrStack.PhyRx.Gsm;
@@ -8,7 +9,7 @@ internal sealed class ToneSearch
     private const float Forgetting = 1f / 256;
 
     private readonly ToneSpectrum _spectrum = new();
-    private readonly float[] _usual = new float[ToneSpectrum.Bins];
+    private readonly float[] _usual = new float[ToneSpectrum.Bins], _scores = new float[ToneSpectrum.Bins];
     private (float Score, double FrequencyHz) _last;
     private float _beforeLast;
 
@@ -41,15 +42,18 @@ internal sealed class ToneSearch
 
     private (float Score, double FrequencyHz) Strongest()
     {
-        (float[] shares, float[] usual, float best, int peak) = (_spectrum.Shares, _usual, 0, 0);
-        for (int bin = 0; bin < shares.Length; bin++)
+        Vector<float> highest = default;
+        for (int bin = 0; bin < ToneSpectrum.Bins; bin += Vector<float>.Count)
         {
-            float score = shares[bin] - (2 * usual[bin]);
-            usual[bin] += (shares[bin] - usual[bin]) * Forgetting;
-            if (score > best)
-                (best, peak) = (score, bin);
+            Vector<float> share = new(_spectrum.Shares, bin), usual = new(_usual, bin), score = share - (2 * usual);
+            (usual + ((share - usual) * Forgetting)).CopyTo(_usual, bin);
+            score.CopyTo(_scores, bin);
+            highest = Vector.MaxNative(highest, score);
         }
 
-        return (best, best > Threshold ? ToneSpectrum.CarrierHz(shares, peak) : 0);
+        float best = 0;
+        for (int lane = 0; lane < Vector<float>.Count; lane++)
+            best = Math.Max(best, highest[lane]);
+        return (best, best > Threshold ? ToneSpectrum.CarrierHz(_spectrum.Shares, Array.IndexOf(_scores, best)) : 0);
     }
 }

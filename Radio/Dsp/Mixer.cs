@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using SdrStack.Radio.Simd;
 
@@ -38,20 +39,20 @@ internal static class Mixer
             for (int i = 0; i < lanes; i++, phasor *= step)
                 (cosines[i], sines[i]) = (new(phasor.I, phasor.I), new(-phasor.Q, phasor.Q));
 
-            Iq stride = Iq.FromTurns(frequency * lanes);
+            // Two phasors a vector apart take turns, so that neither waits for its last product.
+            Iq half = Iq.FromTurns(frequency * lanes), stride = Iq.FromTurns(2 * frequency * lanes);
             T strideCos = T.Broadcast(stride.I), strideSin = T.Broadcast(new Iq(-stride.Q, stride.Q));
-            T negatedSin = T.Broadcast(new Iq(stride.Q, -stride.Q));
-            T cos = T.Load(in Iq.Floats(cosines)[0], 0), sin = T.Load(in Iq.Floats(sines)[0], 0);
+            T cos = T.Load(in Iq.Floats(cosines)[0], 0), sin = T.Load(in Iq.Floats(sines)[0], 0), nextCos = cos, nextSin = sin;
+            Turn(ref nextCos, ref nextSin, T.Broadcast(half.I), T.Broadcast(new Iq(-half.Q, half.Q)));
             ref float source = ref MemoryMarshal.GetReference(Iq.Floats(_input));
             ref float target = ref MemoryMarshal.GetReference(Iq.Floats(_output));
             int n = 0;
             for (int last = _input.Length - lanes; n <= last; n += lanes)
             {
-                T x = T.Load(in source, 2 * n);
+                T x = T.Load(in source, 2 * n), usedCos = cos, usedSin = sin;
                 T.MultiplyAdd(x.SwapPairs(), sin, x * cos).Store(ref target, 2 * n);
-                T nextCos = T.MultiplyAdd(sin, negatedSin, cos * strideCos);
-                sin = T.MultiplyAdd(cos, strideSin, sin * strideCos);
-                cos = nextCos;
+                Turn(ref usedCos, ref usedSin, strideCos, strideSin);
+                (cos, sin, nextCos, nextSin) = (nextCos, nextSin, usedCos, usedSin);
             }
 
             cos.Store(ref Iq.Floats(cosines)[0], 0);
@@ -59,5 +60,9 @@ internal static class Mixer
             for (int i = 0; n < _input.Length; n++, i++)
                 _output[n] = _input[n] * new Iq(cosines[i].I, sines[i].Q);
         }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static void Turn<T>(ref T cos, ref T sin, T byCos, T bySin)
+            where T : struct, IFloats<T> => (cos, sin) = ((cos * byCos) - (sin * bySin), T.MultiplyAdd(cos, bySin, sin * byCos));
     }
 }

@@ -12,9 +12,8 @@ internal sealed class SampleHistory
     /// <param name="largestAppend">The most that is appended at once.</param>
     public SampleHistory(int depth, int largestAppend)
     {
-        _depth = depth;
+        (_depth, _origin) = (depth, -depth);
         _samples = new Iq[(2 * depth) + (4 * largestAppend)];
-        Restart(0);
     }
 
     /// <summary>The time of the oldest readable sample.</summary>
@@ -36,9 +35,10 @@ internal sealed class SampleHistory
     /// <summary>Makes room for the next samples, for the caller to fill.</summary>
     public Span<Iq> Append(int count)
     {
-        if (End - _origin + count > _samples.Length)
+        // Once little is wanted, moving it early keeps a deep history inside the cache.
+        long keepFrom = Math.Clamp(_wantedFrom, Math.Max(_origin, End - _depth), End);
+        if (End - _origin + count > _samples.Length || End - _origin > 6 * (End - keepFrom + count))
         {
-            long keepFrom = Math.Clamp(_wantedFrom, Math.Max(_origin, End - _depth), End);
             Slice(keepFrom, (int)(End - keepFrom)).CopyTo(_samples);
             _origin = keepFrom;
         }

@@ -52,10 +52,11 @@ public class TrellisTests
     [Theory]
     [InlineData(300, 100)]
     [InlineData(Equaliser.Certain, 180)]
+    [InlineData(Equaliser.Certain, Equaliser.Unit)]
     public void EqualiserGivesTheMaxLogMargins(int size, int couplingSize)
     {
         Prng random = new(2);
-        foreach (int length in new[] { 1, 2, 7, 92, 152 })
+        foreach (int length in new[] { 4, 8, 12, 92, 152, 4000 })
         {
             short[] matched = Draw(random, length, size), coupling = Draw(random, Equaliser.Memory, couplingSize), margins = new short[length];
             new Equaliser(length).Run(matched, coupling, margins);

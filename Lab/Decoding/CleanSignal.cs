@@ -47,13 +47,13 @@ internal sealed class CleanSignal
         return mirror;
     }
 
-    /// <summary>Blocks from all through the recording, at their own level.</summary>
+    /// <summary>Blocks from all through the recording, at their own level. One is valid until the next.</summary>
     public IEnumerable<Iq[]> Probe()
     {
-        long step = Math.Max(ProbeLength, Source.Length / Probes);
+        (long step, Iq[] block) = (Math.Max(ProbeLength, Source.Length / Probes), []);
         for (long position = 0; position < Source.Length; position += step)
         {
-            var block = new Iq[Math.Min(ProbeLength, Source.Length - position)];
+            Array.Resize(ref block, (int)Math.Min(ProbeLength, Source.Length - position));
             Source.Read(position, block);
             ZeroNotFinite(block);
             yield return block;

@@ -20,7 +20,7 @@ internal sealed class SignalStatistics
     public SignalStatistics(CleanSignal signal)
     {
         _signal = signal;
-        Iq[][] blocks = [.. signal.Probe()];
+        Iq[][] blocks = [.. signal.Probe().Select(block => block.AsSpan().ToArray())];
         float peak = blocks.Max(Peak);
         IsSilent = !float.IsNormal(peak) || blocks.All(block => block.All(sample => sample == block[0]));
         if (IsSilent)

@@ -17,13 +17,13 @@ internal static class GsmSurvey
     public static IReadOnlyList<IFoundCell> Run(CleanSignal signal, bool briefly)
     {
         int reach = (int)Math.Max(0, ((signal.SampleRate / 2) + 30e3) / GsmTiming.ChannelSpacingHz);
-        List<GsmFoundCell> cells = [];
+        (List<GsmFoundCell> cells, DownlinkReceiver? receiver) = ([], null);
         double end = briefly ? Math.Min(signal.Seconds, Look) : signal.Seconds;
         for (double start = 0; start < end; start += cells.Count > 0 && start > 0 ? AfterFound : start < Thorough ? Look - 0.07 : Sparse)
         {
             for (int channel = -reach; channel <= reach; channel++)
             {
-                if (Examine(signal, channel * GsmTiming.ChannelSpacingHz, start) is GsmFoundCell cell && !IsGhost(cell, start))
+                if (Examine(signal, channel * GsmTiming.ChannelSpacingHz, start, ref receiver) is GsmFoundCell cell && !IsGhost(cell, start, ref receiver))
                     cells.Add(cell);
             }
         }
@@ -58,13 +58,13 @@ internal static class GsmSurvey
     }
 
     // Mirrored GMSK has its FCCH tone below the carrier, and a strong one decodes from there too, on half of its spectrum.
-    private static bool IsGhost(GsmFoundCell cell, double start) =>
-        Examine(cell.Signal.Mirror(), -cell.OffsetHz - (2 * GsmTiming.FcchOffsetHz), start) is GsmFoundCell twin && twin.Bsic == cell.Bsic && twin.Power > cell.Power;
+    private static bool IsGhost(GsmFoundCell cell, double start, ref DownlinkReceiver? receiver) =>
+        Examine(cell.Signal.Mirror(), -cell.OffsetHz - (2 * GsmTiming.FcchOffsetHz), start, ref receiver) is GsmFoundCell twin && twin.Bsic == cell.Bsic && twin.Power > cell.Power;
 
-    private static GsmFoundCell? Examine(CleanSignal signal, double tunedHz, double start)
+    private static GsmFoundCell? Examine(CleanSignal signal, double tunedHz, double start, ref DownlinkReceiver? receiver)
     {
         Sighting sighting = new();
-        DownlinkReceiver receiver = new(sighting);
+        receiver = new(sighting, spent: receiver);
         foreach (ReadOnlyMemory<Iq> block in signal.Tune(tunedHz, GsmTiming.SampleRate, WideStream.CarrierWidth, start, Look))
         {
             receiver.Process(block.Span);

@@ -33,7 +33,7 @@ internal sealed class BurstLocator
         Span<Iq> correlation = _correlation.AsSpan(0, search.Early + search.Late + 1);
         Span<Iq> samples = _samples.AsSpan(0, correlation.Length + length - 1);
         double first = start + GsmTiming.FirstBitCentre + (GsmTiming.SamplesPerSymbol * (_burst.TrainingStart - Skirt - search.Early));
-        ChannelFilter.Filter.Read(input, first, GsmTiming.SamplesPerSymbol, samples);
+        ChannelFilter.Read(input, first, samples);
         Fir.Slide(samples, _conjugate, correlation);
 
         int best = 0;

@@ -37,11 +37,11 @@ internal sealed class BurstReceiver
 
     /// <summary>How many samples before a timeslot's start a search reads.</summary>
     public static int Before(SearchWindow search) =>
-        (GsmTiming.SamplesPerSymbol * (search.Early + BurstDemodulator.Lead)) - GsmTiming.FirstBitCentre + ChannelFilter.Filter.Reach + Slack;
+        (GsmTiming.SamplesPerSymbol * (search.Early + BurstDemodulator.Lead)) - GsmTiming.FirstBitCentre + ChannelFilter.Reach + Slack;
 
     /// <summary>How many samples from a timeslot's start a search reads.</summary>
     public int After(SearchWindow search) =>
-        (GsmTiming.SamplesPerSymbol * (search.Late + _samples.Length - BurstDemodulator.Lead)) + GsmTiming.FirstBitCentre + ChannelFilter.Filter.Reach + Slack;
+        (GsmTiming.SamplesPerSymbol * (search.Late + _samples.Length - BurstDemodulator.Lead)) + GsmTiming.FirstBitCentre + ChannelFilter.Reach + Slack;
 
     /// <param name="history">The carrier at four samples a symbol.</param>
     /// <param name="start">When the timeslot is expected to start.</param>
@@ -75,9 +75,9 @@ internal sealed class BurstReceiver
         }
 
         double position = start + delay + GsmTiming.FirstBitCentre - (GsmTiming.SamplesPerSymbol * BurstDemodulator.Lead);
-        ChannelFilter.Filter.Read(input, position, GsmTiming.SamplesPerSymbol, _samples);
+        ChannelFilter.Read(input, position, _samples);
         for (int part = 0; part < overwrites?.Parts.Length; part++)
-            ChannelFilter.Filter.Read(overwrites.Parts[part], position, GsmTiming.SamplesPerSymbol, overwrites.Filtered[part].AsSpan(0, _samples.Length));
+            ChannelFilter.Read(overwrites.Parts[part], position, overwrites.Filtered[part].AsSpan(0, _samples.Length));
         (float signal, float noise, float frequency) = _demodulator.Demodulate(_samples, data, overwrites);
         return new(found, delay, signal, noise, frequency * (float)GsmTiming.SymbolRate);
     }

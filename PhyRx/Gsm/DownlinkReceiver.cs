@@ -46,8 +46,8 @@ internal sealed class DownlinkReceiver
     private readonly int _replayFrames;
     private readonly bool _onlyIfFound;
     private readonly ToneSearch _search = new();
-    private readonly BurstReceiver _sync = new(Burst.Sync);
-    private readonly BurstReceiver[] _normal = BurstReceiver.ForEachTsc();
+    private readonly BurstReceiver _sync;
+    private readonly BurstReceiver[] _normal;
     private readonly WordDecoder _syncDecoder = new(WordFormat.Sch);
     private readonly BlockDecoder _decoder = new();
     private readonly BlockCollector[] _blocks = [.. Enumerable.Range(0, TdmaFrame.Timeslots).Select(_ => new BlockCollector())];
@@ -60,10 +60,13 @@ internal sealed class DownlinkReceiver
     /// <param name="listener">Called from <see cref="Process"/>.</param>
     /// <param name="replayFrames">How far back to go on finding a cell, for the blocks that came before.</param>
     /// <param name="onlyIfFound">Skips packet timeslots' bursts that show no training sequence.</param>
-    public DownlinkReceiver(IDownlinkListener listener, int replayFrames = 0, bool onlyIfFound = false)
+    /// <param name="spent">A receiver like this one that is no longer needed, whose memory is taken over.</param>
+    public DownlinkReceiver(IDownlinkListener listener, int replayFrames = 0, bool onlyIfFound = false, DownlinkReceiver? spent = null)
     {
         (_listener, _replayFrames, _onlyIfFound) = (listener, replayFrames, onlyIfFound);
-        History = new(((replayFrames + 3) * GsmTiming.FrameSamples) + LargestInput, LargestInput);
+        (_sync, _normal) = (spent?._sync ?? new(Burst.Sync), spent?._normal ?? BurstReceiver.ForEachTsc());
+        spent?.History.Restart(0);
+        History = spent?.History ?? new(((replayFrames + 3) * GsmTiming.FrameSamples) + LargestInput, LargestInput);
     }
 
     public SampleHistory History { get; }

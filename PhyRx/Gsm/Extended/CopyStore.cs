@@ -70,7 +70,7 @@ internal sealed class CopyStore
         int place = (int)(_added++ % _copies.Length);
         Span<Iq> samples = _samples.AsSpan(place * Length, Length);
         Mixer.Mix(input, samples, 0, -frequencyHz / GsmTiming.SampleRate);
-        ChannelFilter.Filter.Read(samples, Start + GsmTiming.FirstBitCentre - (Step * _widest.Early), Step, _symbols.AsSpan(place * _symbolCount, _symbolCount));
+        ChannelFilter.Read(samples, Start + GsmTiming.FirstBitCentre - (Step * _widest.Early), _symbols.AsSpan(place * _symbolCount, _symbolCount));
         _copies[place] = new(time, frame.Count, burst);
     }
 

@@ -24,5 +24,5 @@ internal sealed class GsmAir : IAirInterface
 
     public IReadOnlyList<IFoundCell> Survey(CleanSignal signal, bool briefly) => GsmSurvey.Run(signal, briefly);
 
-    public IEnumerable<double> GuessRates(ISampleSource source) => GsmSurvey.GuessRates(source);
+    public IEnumerable<double> GuessRates(ISampleSource source) => GsmRateGuess.Of(source);
 }

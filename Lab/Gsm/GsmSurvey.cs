@@ -1,9 +1,7 @@
 using SdrStack.Air.Gsm;
-using SdrStack.Hardware.Files;
 using SdrStack.Lab.Decoding;
 using SdrStack.PhyRx.Gsm;
 using SdrStack.Radio;
-using SdrStack.Radio.Dsp;
 using SdrStack.Stations.Gsm;
 
 namespace SdrStack.Lab.Gsm;
@@ -40,23 +38,6 @@ internal static class GsmSurvey
         return [.. distinct.Where(cell => !distinct.Any(other => other.Bsic == cell.Bsic && other.Power > 1000 * cell.Power)).OrderByDescending(cell => cell.Power)];
     }
 
-    /// <summary>Times the tones in a recording, read at a range of rates. Any five gaps between FCCH bursts make 51 frames.</summary>
-    public static IEnumerable<double> GuessRates(ISampleSource source)
-    {
-        foreach (double trial in Enumerable.Range(0, 15).Select(step => 250e3 * Math.Pow(1.4, step)))
-        {
-            double[] tones = [.. Tones(new(source, trial))];
-            foreach ((int gaps, double frames) in (IEnumerable<(int, double)>)[(5, 51), (2, 20)])
-            {
-                double span = Enumerable.Range(0, Math.Max(0, tones.Length - gaps))
-                    .Where(first => Enumerable.Range(first, gaps).All(k => Math.Abs(((tones[k + 1] - tones[k]) * gaps / (tones[first + gaps] - tones[first])) - 1) < (gaps > 2 ? 0.1 : 0.02)))
-                    .Select(first => tones[first + gaps] - tones[first]).FirstOrDefault();
-                if (span / (frames * GsmTiming.FrameSamples) is > 0.6 and < 1.7 and double ratio)
-                    yield return trial * ratio;
-            }
-        }
-    }
-
     // Mirrored GMSK has its FCCH tone below the carrier, and a strong one decodes from there too, on half of its spectrum.
     private static bool IsGhost(GsmFoundCell cell, double start, ref DownlinkReceiver? receiver) =>
         Examine(cell.Signal.Mirror(), -cell.OffsetHz - (2 * GsmTiming.FcchOffsetHz), start, ref receiver) is GsmFoundCell twin && twin.Bsic == cell.Bsic && twin.Power > cell.Power;
@@ -77,23 +58,6 @@ internal static class GsmSurvey
         return receiver.Cell is Bsic bsic && (receiver.Confirmations > 0 || alone)
             ? new(signal, bsic, tunedHz, tunedHz + receiver.Clock.FrequencyHz, (sighting.Power + receiver.FoundBy.Signal) / (sighting.Blocks + 1), receiver.FoundBy.Signal / receiver.FoundBy.Noise)
             : null;
-    }
-
-    private static IEnumerable<double> Tones(CleanSignal signal)
-    {
-        SampleHistory history = new(4 * GsmTiming.FrameSamples, CleanSignal.LargestBlock);
-        ToneSearch search = new() { Threshold = 0.4f };
-        double last = double.MinValue;
-        foreach (ReadOnlyMemory<Iq> block in signal.Tune(0, GsmTiming.SampleRate, WideStream.CarrierWidth, 0, 0.6))
-        {
-            block.Span.CopyTo(history.Append(block.Length));
-            while (search.Next(history, history.End - GsmTiming.SlotSamples) is (double start, _))
-            {
-                if (start - last > GsmTiming.FrameSamples)
-                    yield return start;
-                last = start;
-            }
-        }
     }
 
     private sealed class Sighting : IDownlinkListener

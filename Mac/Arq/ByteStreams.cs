@@ -40,4 +40,9 @@ internal sealed class FlowCounters
     public long BlockErrors { get; set; }
 
     public long Retransmissions { get; set; }
+
+    public void CountHeard(bool passed) => (Blocks, BlockErrors) = (Blocks + 1, BlockErrors + (passed ? 0 : 1));
+
+    /// <summary>HARQ sends a block again, which ARQ does not see.</summary>
+    public void CountRepeat() => (Blocks, BlockErrors, Retransmissions) = (Blocks + 1, BlockErrors + 1, Retransmissions + 1);
 }

@@ -103,8 +103,7 @@ internal sealed class PacketLink
     /// <param name="payload">The packet, or nothing if it has not decoded yet.</param>
     public void OnSubpacket(long slot, ReadOnlySpan<byte> payload)
     {
-        _received.Blocks++;
-        _received.BlockErrors += payload.IsEmpty ? 1 : 0;
+        _received.CountHeard(!payload.IsEmpty);
         _arq.Read(payload, slot - ReportAge);
     }
 
@@ -146,7 +145,7 @@ internal sealed class PacketLink
         (packet.Header, packet.SentAt) = (packet.Header with { Rate = rate, Subpacket = index }, slot);
         Totals = Totals with { Subpackets = Totals.Subpackets + 1, RatioDb = Totals.RatioDb + packet.RatioDb };
         if (slot != packet.Began)
-            (_sent.Blocks, _sent.BlockErrors, _sent.Retransmissions) = (_sent.Blocks + 1, _sent.BlockErrors + 1, _sent.Retransmissions + 1);
+            _sent.CountRepeat();
         return new(packet.Header, packet.RatioDb, packet.Payload.AsMemory(0, rate.Size.PayloadOctets));
     }
 

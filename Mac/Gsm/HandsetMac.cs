@@ -131,8 +131,7 @@ internal sealed class HandsetMac(int number, Plmn network, StreamSender uplink, 
             return;
         if (Phase != HandsetPhase.Released)
         {
-            downlink.Counters.Blocks++;
-            downlink.Counters.BlockErrors += received.Octets.IsEmpty ? 1 : 0;
+            downlink.Counters.CountHeard(!received.Octets.IsEmpty);
         }
 
         _quality.Add(received.BitErrorRate);

@@ -24,9 +24,7 @@ internal sealed class PacketStream(StreamSender sender, StreamReceiver receiver,
         Span<byte> packet = _kept.AsSpan(((carrier * Assignment.Processes) + process) * PacketFormat.LargestOctets, octets);
         if (again)
         {
-            sender.Counters.Blocks++;
-            sender.Counters.BlockErrors++;
-            sender.Counters.Retransmissions++;
+            sender.Counters.CountRepeat();
             return packet;
         }
 
@@ -39,8 +37,7 @@ internal sealed class PacketStream(StreamSender sender, StreamReceiver receiver,
     /// <summary>Takes a packet, which is empty if it failed its check.</summary>
     public void Read(Slot slot, ReadOnlySpan<byte> packet)
     {
-        receiver.Counters.Blocks++;
-        receiver.Counters.BlockErrors += packet.IsEmpty ? 1 : 0;
+        receiver.Counters.CountHeard(!packet.IsEmpty);
         _arq.Read(packet, slot.Count - RoundTrip);
     }
 }

@@ -59,8 +59,8 @@ internal sealed class PilotSearch
         (float most, int lag, int phase) = (0, 0, 0);
         for (int each = 0; each < 2; each++)
         {
-            Spreading.Multiply(_spectra[each].AsSpan(shift), Reference.AsSpan(0, Period - shift), _product.AsSpan(0, Period - shift));
-            Spreading.Multiply(_spectra[each].AsSpan(0, shift), Reference.AsSpan(Period - shift), _product.AsSpan(Period - shift));
+            Products.Multiply(_spectra[each].AsSpan(shift), Reference.AsSpan(0, Period - shift), _product.AsSpan(0, Period - shift));
+            Products.Multiply(_spectra[each].AsSpan(0, shift), Reference.AsSpan(Period - shift), _product.AsSpan(Period - shift));
             _fft.Inverse(_product, _correlation);
             if (Strongest(_correlation, Threshold * _energy) is int peak && _correlation[peak].Power > most)
                 (most, lag, phase) = (_correlation[peak].Power, peak, each);

@@ -15,8 +15,8 @@ internal sealed class ProbeSearch
 
     private readonly Fft _fft = new(Size);
     private readonly ChipSampler _sampler = new(Chips);
-    private readonly Iq[] _halfChips = new Iq[2 * Chips], _chips = new Iq[Chips], _reference = new Iq[Size], _product = new Iq[Size], _correlation = new Iq[Size];
-    private readonly Iq[][] _spectra = [new Iq[Size], new Iq[Size]];
+    private readonly Iq[] _halfChips = new Iq[2 * Chips], _chips = new Iq[Chips], _reference = new Iq[Size];
+    private readonly Correlator[] _phases = [new(new(Size)), new(new(Size))];
 
     // The energy before each chip. A peak is judged by the energy under it, as another handset's probe fills only a part of the slot.
     private readonly double[] _energy = new double[Chips + 1];
@@ -29,7 +29,7 @@ internal sealed class ProbeSearch
         for (int phase = 0; phase < 2; phase++)
         {
             ChipSampler.Phase(_halfChips, phase, _chips);
-            _fft.Forward(_chips, _spectra[phase]);
+            _phases[phase].Take(_chips);
         }
     }
 
@@ -38,16 +38,14 @@ internal sealed class ProbeSearch
     public double? Find(long firstChip)
     {
         _fft.Forward(Spreading.Pn(firstChip + CdmaTiming.ProbeStart, CdmaTiming.ProbeChips), _reference);
-        Signal.Conjugate(_reference);
         (double most, double? delay) = (0, null);
         for (int phase = 0; phase < 2; phase++)
         {
-            Spreading.Multiply(_spectra[phase], _reference, _product);
-            _fft.Inverse(_product, _correlation);
+            ReadOnlySpan<float> powers = _phases[phase].Match(_reference);
             for (int lag = 0; lag < CdmaTiming.ProbeDelays; lag++)
             {
                 // Without any noise, a stretch may hold nothing but rounding errors or the last chip of another probe.
-                double power = _correlation[lag].Power / ((double)Size * Size), energy = _energy[lag + CdmaTiming.ProbeChips] - _energy[lag];
+                double power = powers[lag] / ((double)Size * Size), energy = _energy[lag + CdmaTiming.ProbeChips] - _energy[lag];
                 if (power > most && power > Threshold * Math.Max(energy, 0.01 * _energy[Chips]))
                     (most, delay) = (power, lag + (phase / 2.0) - CdmaTiming.ProbeStart);
             }

@@ -14,16 +14,15 @@ namespace SdrStack.PhyRx.Ofdma;
 /// </summary>
 internal sealed class TileEstimator
 {
-    private const int CommonTiles = 3, Levels = 14, LowestDb = -12, StepDb = 4;
+    private const int CommonTiles = 3;
 
-    // Paths are taken to lie within ±5 µs, and the difference to be 15 dB weaker than the mean.
-    private const double LongestDelay = 5e-6;
-    private const int DifferenceDb = -15, NoiseDesignDb = 28;
+    // How much weaker than the mean the difference is taken to be.
+    private const int DifferenceDb = -15;
 
-    private static readonly Comb Own = new(TileWidth / 2, 2, 0);
+    private static readonly PilotComb Own = new(TileWidth / 2, 2, 0);
 
     // By the subcarrier of the first pilot, counted from the tile's own first: from two tiles below to three subcarriers above.
-    private static readonly Comb?[] Common = [.. Enumerable.Range(-2 * TileWidth, CommonTiles * TileWidth).Select(first => (first & (TileWidth - 1)) < 4 ? new Comb(CommonTiles * TileWidth / 4, 4, first) : null)];
+    private static readonly PilotComb?[] Common = [.. Enumerable.Range(-2 * TileWidth, CommonTiles * TileWidth).Select(first => (first & (TileWidth - 1)) < 4 ? new PilotComb(CommonTiles * TileWidth / 4, 4, first) : null)];
 
     private readonly Iq[] _mean = new Iq[TileWidth], _difference = new Iq[TileWidth], _smoothMean = new Iq[TileWidth], _smoothDifference = new Iq[TileWidth];
     private float _floor;
@@ -36,7 +35,7 @@ internal sealed class TileEstimator
     public PilotReport Match(PortMap map, ReadOnlySpan<Iq> grid, int tile, Span<Iq> matched, Span<Iq> weights)
     {
         int spacing = map.PilotSpacing, first = ((map.HasCommonPilots ? Math.Clamp(tile - 1, 0, Tiles - CommonTiles) : tile) * TileWidth) + map.FirstPilot;
-        Comb comb = map.HasCommonPilots ? Common[first - ((tile - 2) * TileWidth)]! : Own;
+        PilotComb comb = map.HasCommonPilots ? Common[first - ((tile - 2) * TileWidth)]! : Own;
         ReadOnlySpan<Iq> earlySent = Pilots.Early(map), lateSent = Pilots.Late(map), earlyRow = grid[(PortMap.EarlyPilots * Subcarriers)..], lateRow = grid[(PortMap.LatePilots * Subcarriers)..];
         Span<Iq> mean = _mean.AsSpan(0, comb.Count), difference = _difference.AsSpan(0, comb.Count);
         Iq turn = default;
@@ -63,49 +62,6 @@ internal sealed class TileEstimator
     }
 
     private static void Weigh(float[] weights, ReadOnlySpan<Iq> pilots, Span<Iq> sums) => VectorWidth.Best.Run(new WeightedSums(weights, pilots, sums[..TileWidth]));
-
-    /// <summary>The Wiener filters of evenly spaced pilots. Each has a row for a pilot, with 16 weights that are written twice.</summary>
-    private sealed class Comb
-    {
-        private readonly float[][] _smoothers;
-
-        public Comb(int count, int spacing, int first)
-        {
-            Count = count;
-            int[] places = [.. Enumerable.Range(0, count).Select(pilot => first + (pilot * spacing))];
-            _smoothers = [.. Enumerable.Range(0, Levels).Select(level => Weights(places, [.. Enumerable.Range(0, TileWidth)], LowestDb + (level * StepDb)))];
-            Residue = Weights(places, places, NoiseDesignDb);
-            for (int pilot = 0; pilot < count; pilot++)
-                Residue.AsSpan(2 * ((pilot * TileWidth) + pilot), 2).Fill(Residue[2 * ((pilot * TileWidth) + pilot)] - 1);
-            ResidueGain = Residue.Sum(weight => weight * weight) / 2;
-        }
-
-        public int Count { get; }
-
-        /// <summary>Gives what no channel explains of each pilot.</summary>
-        public float[] Residue { get; }
-
-        /// <summary>The energy that it leaves of noise of variance 1.</summary>
-        public float ResidueGain { get; }
-
-        public float[] Smoother(float snrDb) => _smoothers[Math.Clamp((int)(((snrDb - LowestDb) / StepDb) + 0.5f), 0, Levels - 1)];
-
-        private static float[] Weights(int[] pilots, int[] wanted, double snrDb)
-        {
-            int[] columns = [.. pilots, .. wanted];
-            double[] system = [.. pilots.SelectMany((pilot, row) => columns.Select((other, column) =>
-                Wiener.Flat((pilot - other) * SubcarrierHz * LongestDelay) + (row == column ? Decibels.ToPower(-snrDb) : 0)))];
-            Wiener.Solve(system, pilots.Length);
-            float[] weights = new float[2 * TileWidth * pilots.Length];
-            for (int n = 0; n < pilots.Length * wanted.Length; n++)
-            {
-                (int pilot, int output) = Math.DivRem(n, wanted.Length);
-                weights.AsSpan(2 * ((pilot * TileWidth) + output), 2).Fill((float)system[(pilot * columns.Length) + pilots.Length + output]);
-            }
-
-            return weights;
-        }
-    }
 
     private readonly ref struct WeightedSums(float[] weights, ReadOnlySpan<Iq> pilots, Span<Iq> sums) : IKernel
     {

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using SdrStack.Air.Cdma;
 using SdrStack.Radio;
+using SdrStack.Radio.Dsp;
 using SdrStack.Radio.Simd;
 
 namespace SdrStack.PhyTx.Cdma;
@@ -33,13 +34,13 @@ internal static class Spreading
                 chips[(period * Codes) + chip] = symbols[(chip * Periods) + period];
         }
 
-        Multiply(chips, Pn(firstChip, chips.Length), chips, width);
+        Products.Multiply(chips, Pn(firstChip, chips.Length), chips, width: width);
     }
 
     /// <summary>Turns a slot's chips, which are lost, into 32 times its symbols.</summary>
     public static void Despread(Span<Iq> chips, long firstChip, Span<Iq> symbols, VectorWidth width = VectorWidth.Best)
     {
-        Multiply(chips, ConjugatePn(firstChip, chips.Length), chips, width);
+        Products.Multiply(chips, Pn(firstChip, chips.Length), chips, conjugate: true, width);
         for (int chip = 0; chip < Codes; chip++)
         {
             for (int period = 0; period < Periods; period++)
@@ -47,14 +48,6 @@ internal static class Spreading
         }
 
         Walsh(symbols, width);
-    }
-
-    /// <summary>product[n] = a[n]·b[n], for a multiple of eight samples. May work in place.</summary>
-    public static void Multiply(ReadOnlySpan<Iq> a, ReadOnlySpan<Iq> b, Span<Iq> product, VectorWidth width = VectorWidth.Best)
-    {
-        if (a.Length != product.Length || b.Length != product.Length || product.Length % 8 != 0)
-            throw new ArgumentException("The lengths are equal, and a multiple of eight.");
-        width.Run(new ProductKernel(a, b, product));
     }
 
     private static void Walsh(Span<Iq> rows, VectorWidth width)
@@ -84,26 +77,6 @@ internal static class Spreading
                         (a - b).Store(ref data, at + half);
                     }
                 }
-            }
-        }
-    }
-
-    private readonly ref struct ProductKernel(ReadOnlySpan<Iq> a, ReadOnlySpan<Iq> b, Span<Iq> product) : IKernel
-    {
-        private readonly ReadOnlySpan<Iq> _a = a, _b = b;
-        private readonly Span<Iq> _product = product;
-
-        public void Run<T>()
-            where T : struct, IFloats<T>
-        {
-            ref float a = ref MemoryMarshal.GetReference(Iq.Floats(_a));
-            ref float b = ref MemoryMarshal.GetReference(Iq.Floats(_b));
-            ref float product = ref MemoryMarshal.GetReference(Iq.Floats(_product));
-            T onlyI = T.Broadcast(new Iq(1, 0)), onlyQ = T.Broadcast(new Iq(0, 1));
-            for (nint at = 0; at < 2 * _product.Length; at += T.Count)
-            {
-                T x = T.Load(in a, at), y = T.Load(in b, at), straight = x * y, crossed = x.SwapPairs() * y;
-                T.MultiplyAdd(straight - straight.SwapPairs(), onlyI, (crossed + crossed.SwapPairs()) * onlyQ).Store(ref product, at);
             }
         }
     }

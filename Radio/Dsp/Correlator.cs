@@ -1,8 +1,6 @@
 using System.Numerics.Tensors;
-using SdrStack.Radio;
-using SdrStack.Radio.Dsp;
 
-namespace SdrStack.PhyRx.Ofdma;
+namespace SdrStack.Radio.Dsp;
 
 /// <summary>Correlates a stretch of samples with known signals, at every cyclic delay.</summary>
 internal sealed class Correlator(Fft fft)
@@ -19,22 +17,20 @@ internal sealed class Correlator(Fft fft)
         return (delay, powers[delay] * powers.Length / TensorPrimitives.Sum(powers));
     }
 
-    /// <summary>What <see cref="Match"/> needs of a signal. Not for the sample path.</summary>
+    /// <summary>A signal's spectrum. Not for the sample path.</summary>
     public Iq[] Prepare(ReadOnlySpan<Iq> signal)
     {
         var spectrum = new Iq[Size];
         fft.Forward(signal, spectrum);
-        Signal.Conjugate(spectrum);
         return spectrum;
     }
 
     public void Take(ReadOnlySpan<Iq> samples) => fft.Forward(samples, _heard);
 
-    /// <returns>The power at each delay, until the next call.</returns>
-    public ReadOnlySpan<float> Match(Iq[] prepared)
+    /// <returns>The power at each delay, times the square of the size, until the next call.</returns>
+    public ReadOnlySpan<float> Match(ReadOnlySpan<Iq> spectrum)
     {
-        for (int bin = 0; bin < prepared.Length; bin++)
-            _product[bin] = _heard[bin] * prepared[bin];
+        Products.Multiply(_heard, spectrum, _product, conjugate: true);
         fft.Inverse(_product, _matches);
         for (int delay = 0; delay < _powers.Length; delay++)
             _powers[delay] = _matches[delay].Power;

@@ -21,6 +21,11 @@ internal sealed class Output(Stream stream, TextWriter errors, CancellationToken
 
     public static Option<bool> Verbose { get; } = new("--verbose") { Description = "Log more, drivers' messages included", Recursive = true };
 
+    /// <summary>Takes the log's lines while something else is drawing on the terminal.</summary>
+    public static Action<string>? LogDiversion { get; set; }
+
+    public bool HasTerminal => errors == Console.Error && !Console.IsErrorRedirected;
+
     public bool IsJson { get; set; }
 
     public TextWriter Text { get; } = new StreamWriter(stream, leaveOpen: true) { NewLine = "\n" };
@@ -29,7 +34,7 @@ internal sealed class Output(Stream stream, TextWriter errors, CancellationToken
     public CancellationToken Stop => stop;
 
     public static void StartLog(TextWriter errors, bool verbose) => LogManager.Setup().LoadConfiguration(log => log.ForLogger(verbose ? LogLevel.Debug : LogLevel.Info)
-        .WriteToMethodCall((entry, _) => errors.WriteLine(Printable($"{(entry.Level >= LogLevel.Warn ? "warning: " : "")}{entry.FormattedMessage}"))));
+        .WriteToMethodCall((entry, _) => (LogDiversion ?? errors.WriteLine)(Printable($"{(entry.Level >= LogLevel.Warn ? "warning: " : "")}{entry.FormattedMessage}"))));
 
     /// <summary>Prints a result as JSON, or else for people.</summary>
     public void Result<T>(T result, Action forPeople)
@@ -68,7 +73,7 @@ internal sealed class Output(Stream stream, TextWriter errors, CancellationToken
     /// <summary>Runs work that tells how far each of its parts is: with bars on a terminal, and a line for each part elsewhere.</summary>
     public T WithProgress<T>(Func<Action<string, double>, T> work)
     {
-        if (errors != Console.Error || Console.IsErrorRedirected)
+        if (!HasTerminal)
         {
             Dictionary<string, int> quarters = [];
             return work((name, done) =>
@@ -102,5 +107,5 @@ internal sealed class Output(Stream stream, TextWriter errors, CancellationToken
     public void Dispose() => Text.Dispose();
 
     // Names come from users' files and from drivers, and must not steer a terminal or break a line.
-    private static string Printable(string text) => string.Concat(text.Select(letter => char.IsControl(letter) ? ' ' : letter));
+    public static string Printable(string text) => string.Concat(text.Select(letter => char.IsControl(letter) ? ' ' : letter));
 }

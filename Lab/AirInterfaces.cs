@@ -1,6 +1,7 @@
 using SdrStack.Hardware.Files;
 using SdrStack.Hardware.Settings;
 using SdrStack.Lab.Decoding;
+using SdrStack.Lab.Live;
 using SdrStack.Lab.Runs;
 using SdrStack.Lab.Sweeps;
 using SdrStack.Radio;
@@ -92,6 +93,9 @@ internal interface ICellPlan
 
     /// <summary>What else is on the simulated air, such as a neighbour cell or a jammer. No station is told of it.</summary>
     IEnumerable<Interferer> CreateInterferers(Prng random) => [];
+
+    /// <summary>How the live view shows its scheduler.</summary>
+    ITimeline CreateTimeline();
 
     /// <summary>A block as it goes in a capture.</summary>
     CapturedPacket Packet(StationEvent block, bool uplink, ReadOnlySpan<byte> octets);

@@ -21,7 +21,17 @@ internal enum EventKind : byte
 /// <param name="Channel">A block's logical channel, in the air interface's own numbering.</param>
 /// <param name="Index">A block's timeslot, or else the handset's number.</param>
 /// <param name="SnrDb">As measured on a received block.</param>
-internal readonly record struct StationEvent(EventKind Kind, long Time, int Frame = 0, byte Channel = 0, int Index = 0, float SnrDb = 0);
+internal readonly record struct StationEvent(EventKind Kind, long Time, int Frame = 0, byte Channel = 0, int Index = 0, float SnrDb = 0)
+{
+    /// <summary>Where a block was scheduled, if its octets and its frame do not say.</summary>
+    public BlockPlace Place { get; init; }
+}
+
+/// <param name="First">The lowest of its resource blocks.</param>
+/// <param name="Count">How many it has.</param>
+/// <param name="Process">Its HARQ process, where that does not follow from the time.</param>
+/// <param name="IsRepeat">Whether it has been sent before.</param>
+internal readonly record struct BlockPlace(byte First, byte Count, byte? Process, bool IsRepeat);
 
 /// <summary>Carries events off the sample path, to logs and captures. If the reader falls behind, they are counted and dropped.</summary>
 internal sealed class EventRing

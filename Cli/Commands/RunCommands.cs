@@ -14,28 +14,26 @@ internal static class RunCommands
     public static Command Link(Output output)
     {
         Command command = new("link", "Run a base station and its handsets together: on a simulated channel, on one radio that is cabled to itself, or on two radios");
-        (ScenarioOptions options, LinkRadios radios, RunWatchers watchers) = (new(command, scenarioIsOptional: true), new(command), new(command));
+        (ScenarioOptions options, LinkRadios radios, RunWatchers watchers) = (new(command, scenarioIsOptional: true), new(command), new(command, output));
         return command.Does(parsed =>
         {
             RunOptions run = options.Run(parsed, output.Stop);
             IReadOnlyList<RadioConfig> devices = radios.Find(parsed, options.Changes);
 
             // A tour of every scenario would write each file several times over.
-            bool tour = options.Name(parsed) is null && devices.Count == 0 && run is { HasFiles: false, Pcap: null, Record: null };
+            bool tour = options.Name(parsed) is null && devices.Count == 0 && !watchers.HasPage(parsed) && run is { HasFiles: false, Pcap: null, Record: null };
             Scenario[] scenarios = [.. (tour ? ScenarioFile.BuiltIn : [options.Name(parsed) ?? "gsm"]).Select(each => options.Load(parsed, each))];
             return RunPrinter.Print(output, [.. scenarios.TakeWhile((_, index) => index == 0 || !output.Stop.IsCancellationRequested).Select(scenario => watchers.Run(
-                parsed, run, run.Seconds ?? scenario.Seconds, watched => devices.Count == 0 ? SimulatedLink.Run(scenario, watched) : RadioRun.Link(scenario, devices, watched)))]);
+                parsed, run, run.Seconds ?? (watchers.HasPage(parsed) ? null : scenario.Seconds), watched => devices.Count == 0 ? SimulatedLink.Run(scenario, watched) : RadioRun.Link(scenario, devices, watched)))]);
         });
     }
 
-    public static Command Base(Output output) => OneEnd(output, new("base", "Run a base station on a radio"), (_, scenario, radio, run) => RadioRun.Base(scenario, radio, run));
+    public static Command Base(Output output) => OneEnd(output, new("base", "Run a base station on a radio"), null);
 
     public static Command Handset(Output output)
     {
         Option<long?> number = Usage.Whole("--number", "Which of the scenario's handsets this is, from 0", 0, 1000);
-        return OneEnd(output, new("handset", "Run a handset on a radio") { number }, (parsed, scenario, radio, run) => (int)(parsed.GetValue(number) ?? 0) is int which && which < scenario.Handsets.Count
-            ? RadioRun.Handset(scenario, which, radio, run)
-            : throw new BadInputException($"--number {parsed.GetValue(number)}: the scenario's handsets are numbered 0 to {scenario.Handsets.Count - 1}; --set handsets=N gives it more"));
+        return OneEnd(output, new("handset", "Run a handset on a radio") { number }, number);
     }
 
     public static Command Generate(Output output)
@@ -57,13 +55,17 @@ internal static class RunCommands
         });
     }
 
-    private static Command OneEnd(Output output, Command command, Func<ParseResult, Scenario, RadioConfig, RunOptions, RunReport> run)
+    private static Command OneEnd(Output output, Command command, Option<long?>? number)
     {
-        (ScenarioOptions options, LinkRadios radios, RunWatchers watchers) = (new(command), new(command, oneEnd: true), new(command));
+        (ScenarioOptions options, LinkRadios radios, RunWatchers watchers) = (new(command), new(command, oneEnd: true), new(command, output));
+        TunArguments tun = new(command);
         return command.Does(parsed =>
         {
-            (Scenario scenario, RadioConfig radio, RunOptions asked) = (options.Load(parsed), radios.Find(parsed, options.Changes)[0], options.Run(parsed, output.Stop));
-            return RunPrinter.Print(output, [watchers.Run(parsed, asked, asked.Seconds, watched => run(parsed, scenario, radio, watched))]);
+            (Scenario scenario, RadioConfig radio, int? handset) = (options.Load(parsed), radios.Find(parsed, options.Changes)[0], number is null ? null : (int)(parsed.GetValue(number) ?? 0));
+            if (handset >= scenario.Handsets.Count)
+                throw new BadInputException($"--number {handset}: the scenario's handsets are numbered 0 to {scenario.Handsets.Count - 1}; --set handsets=N gives it more");
+            RunOptions asked = tun.AddTo(parsed, options.Run(parsed, output.Stop), handset);
+            return RunPrinter.Print(output, [watchers.Run(parsed, asked, asked.Seconds, watched => handset is int which ? RadioRun.Handset(scenario, which, radio, watched) : RadioRun.Base(scenario, radio, watched))]);
         });
     }
 }

@@ -63,6 +63,8 @@ internal static class RunPrinter
         output.Line($"{run.Scenario}: {run.Cell}");
         output.Line($"  {run.AirSeconds:0.##} s of {(run.Radio.Name is null ? "simulated " : "")}air time took {run.CpuSeconds:0.##} s of processor time.");
         Print(output, run.Radio);
+        if (run.Tun is { } tun)
+            output.Line($"  Interface {tun.Name}: {tun.Sent} packets sent, {tun.Received} received, {tun.Dropped} dropped.");
         output.Line();
         output.Table(["", "bytes", "kbit/s", "blocks", "lost", "resent"], [Row("downlink (base to handset)", run.Downlink), Row("uplink (handset to base)", run.Uplink)]);
         output.Line();

@@ -1,5 +1,6 @@
 using SdrStack.Air.Cdma;
 using SdrStack.Hardware.Settings;
+using SdrStack.Lab.Live;
 using SdrStack.Lab.Runs;
 using SdrStack.Mac.Cdma;
 using SdrStack.PhyRx.Cdma;
@@ -77,6 +78,8 @@ internal sealed record CdmaPlan(int PnOffset, LinkProfile Profile, CdmaSettings 
         new CdmaBase(new(PnOffset, Profile, 64 + random.Next(1 << 30)), Settings, endpoints, events);
 
     public IStation CreateHandset(int number, Endpoint endpoint, EventRing events, Prng random) => new CdmaHandset(number, Settings, endpoint, events, random);
+
+    public ITimeline CreateTimeline() => new CdmaTimeline();
 
     public CapturedPacket Packet(StationEvent block, bool uplink, ReadOnlySpan<byte> octets) =>
         CapturedPacket.Exported("data", [CaptureVersion, (byte)((uplink ? 0x80 : 0) | block.Index), .. CapturedPacket.Words(block.Frame), .. octets]);

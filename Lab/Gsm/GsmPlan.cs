@@ -1,6 +1,7 @@
 using SdrStack.Air.Gsm;
 using SdrStack.Air.Gsm.Messages;
 using SdrStack.Hardware.Settings;
+using SdrStack.Lab.Live;
 using SdrStack.Lab.Runs;
 using SdrStack.Mac.Gsm;
 using SdrStack.PhyTx.Gsm;
@@ -72,6 +73,8 @@ internal sealed record GsmPlan(GsmCell Cell, bool FixedStart, IReadOnlyList<Hand
         GsmSim sim = Sim(number);
         return Handsets[number].Extended ? new ExtendedHandset(sim, Handsets[number].KeepsCorrecting, endpoint, events, random) : new GsmHandset(sim, endpoint, events, random);
     }
+
+    public ITimeline CreateTimeline() => new GsmTimeline(Cell);
 
     public CapturedPacket Packet(StationEvent block, bool uplink, ReadOnlySpan<byte> octets) => Gsmtap.Packet(Carrier, block, uplink, octets);
 

@@ -1,5 +1,6 @@
 using SdrStack.Air.Gsm;
 using SdrStack.Hardware.Settings;
+using SdrStack.Lab.Live;
 using SdrStack.Lab.Runs;
 using SdrStack.Radio;
 using SdrStack.Stations;
@@ -66,6 +67,8 @@ internal sealed record HoppingPlan(GsmPlan Narrow, WideStream Stream, double Spa
 
     public IEnumerable<Interferer> CreateInterferers(Prng random) => Jamming?.Uplinks.Select(uplink =>
         new Interferer(new Jammer(SampleRate, Stream.OffsetHz(Jamming.Arfcn), Amplitude, new(random.Next())), uplink, Jamming.GainDb)) ?? [];
+
+    public ITimeline CreateTimeline() => Narrow.CreateTimeline();
 
     public CapturedPacket Packet(StationEvent block, bool uplink, ReadOnlySpan<byte> octets) =>
         Gsmtap.Packet(block.Index == 0 ? Stream.Broadcast : Stream.Broadcast with { Arfcn = Pattern.Arfcn(new(block.Frame)) }, block, uplink, octets);

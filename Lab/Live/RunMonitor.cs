@@ -12,7 +12,7 @@ internal sealed class RunMonitor(double interval) : IRunWatcher
 
     private readonly Lock _lock = new();
     private readonly Queue<RunReport> _reports = new();
-    private readonly Queue<string> _events = new();
+    private readonly Queue<(double Seconds, string Words)> _events = new();
     private Dictionary<string, ReceiverMonitor> _receivers = [];
     private RunStations? _stations;
     private Schedule? _schedule;
@@ -35,7 +35,7 @@ internal sealed class RunMonitor(double interval) : IRunWatcher
         lock (_lock)
         {
             if (member.Describe(happened) is string words)
-                Keep(_events, $"{happened.Time / _stations!.Scenario.Cell.SampleRate:0.000} s: {words}", EventsKept);
+                Keep(_events, (happened.Time / _stations!.Scenario.Cell.SampleRate, words), EventsKept);
             else if (member == _stations!.Members[0])
                 _schedule!.Add(happened, payload);
         }
@@ -60,7 +60,9 @@ internal sealed class RunMonitor(double interval) : IRunWatcher
             if (_schedule is null)
                 return null;
             (RunReport Before, RunReport After)[] steps = [.. _reports.Zip(_reports.Skip(1))];
-            return new(_reports.Last(), _seconds, [.. steps.Select(step => step.After.AirSeconds)], [.. Metric.Directions.Select(name => Direction(name, steps))], _schedule.View(_seconds), [.. _events]);
+            return new(
+                _reports.Last(), _seconds, [.. steps.Select(step => step.After.AirSeconds)], [.. Metric.Directions.Select(name => Direction(name, steps))],
+                _schedule.View(_seconds), [.. _events.OrderBy(each => each.Seconds).Select(each => $"{each.Seconds:0.000} s: {each.Words}")]);
         }
     }
 

@@ -3,7 +3,7 @@ using SdrStack.Stations;
 namespace SdrStack.Lab.Live;
 
 /// <summary>A box on the scheduler's timeline.</summary>
-/// <param name="Lane">Its row. Rows are sorted by name.</param>
+/// <param name="Lane">Its row. The page sorts rows by name.</param>
 /// <param name="Start">In seconds, from its block's event.</param>
 /// <param name="Length">In seconds.</param>
 /// <param name="Label">A few characters, such as a USF or a HARQ process.</param>
@@ -19,11 +19,11 @@ internal sealed record Mark(string Lane, double Start, double Length, string Lab
     public double High { get; init; } = 1;
 }
 
-/// <summary>A cell that can say how its blocks were scheduled.</summary>
-internal interface IScheduledCell
+/// <summary>An air interface's picture of how its blocks were scheduled.</summary>
+internal interface ITimeline
 {
     /// <summary>How much air time makes a readable timeline.</summary>
-    double TimelineSeconds { get; }
+    double Seconds { get; }
 
     /// <param name="block">A block that a station sent or decoded.</param>
     /// <param name="uplink">Its direction.</param>
@@ -38,6 +38,7 @@ internal sealed class Schedule(ICellPlan cell, bool atBase)
 
     private readonly (StationEvent Block, int Octets)[] _blocks = new (StationEvent, int)[Kept];
     private readonly byte[] _heads = new byte[Kept * HeadOctets];
+    private readonly ITimeline _timeline = cell.CreateTimeline();
     private long _count;
 
     public void Add(StationEvent block, ReadOnlySpan<byte> payload)
@@ -49,8 +50,7 @@ internal sealed class Schedule(ICellPlan cell, bool atBase)
 
     public ScheduleView View(double seconds)
     {
-        var scheduled = cell as IScheduledCell;
-        double span = scheduled?.TimelineSeconds ?? 0.05, from = seconds - span;
+        double span = _timeline.Seconds, from = seconds - span;
         List<Mark> marks = [];
         for (long index = Math.Max(0, _count - Kept); index < _count; index++)
         {
@@ -58,10 +58,10 @@ internal sealed class Schedule(ICellPlan cell, bool atBase)
             (double time, bool uplink) = (block.Time / cell.SampleRate, atBase == (block.Kind == EventKind.BlockReceived));
             if (time < from - (span / 4))
                 continue;
-            IEnumerable<Mark> own = scheduled?.Marks(block, uplink, _heads.AsSpan((int)(index % Kept) * HeadOctets, octets).ToArray()) ?? [new(uplink ? "uplink" : "downlink", 0, 0.001)];
+            IEnumerable<Mark> own = _timeline.Marks(block, uplink, _heads.AsSpan((int)(index % Kept) * HeadOctets, octets).ToArray());
             marks.AddRange(own.Select(mark => mark with { Start = Math.Round(time + mark.Start, 6) }).Where(mark => mark.Start + mark.Length > from && mark.Start < seconds));
         }
 
-        return new(from, seconds, [.. marks.OrderBy(mark => mark.Lane, StringComparer.Ordinal)]);
+        return new(from, seconds, [.. marks]);
     }
 }

@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using SdrStack.Air.Lte;
 using SdrStack.Hardware.Settings;
+using SdrStack.Lab.Live;
 using SdrStack.Lab.Runs;
 using SdrStack.Mac.Lte;
 using SdrStack.Mac.Lte.Feedback;
@@ -67,6 +68,8 @@ internal sealed partial record LtePlan(LteSettings Settings, double DownlinkHz, 
 
     public IStation CreateHandset(int number, Endpoint endpoint, EventRing events, Prng random) => new LteHandset(
         new(number, Settings.Base.Identity.Networks[0], new(0, false, false) { ResourceBlocks = Cell.ResourceBlocks }, DownlinkHz, UplinkHz, Settings.Link, Settings.Masks), endpoint, events, random);
+
+    public ITimeline CreateTimeline() => new LteTimeline(Cell);
 
     public CapturedPacket Packet(StationEvent block, bool uplink, ReadOnlySpan<byte> octets) => MacLte.Packet(Cell.IsTdd, uplink, block.Frame, block.Channel, block.Index, octets);
 

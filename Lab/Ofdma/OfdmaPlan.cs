@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using SdrStack.Air.Hopping;
 using SdrStack.Air.Ofdma;
 using SdrStack.Hardware.Settings;
+using SdrStack.Lab.Live;
 using SdrStack.Lab.Runs;
 using SdrStack.Mac.Ofdma;
 using SdrStack.PhyRx.Ofdma;
@@ -70,6 +71,8 @@ internal sealed record OfdmaPlan(Sector Sector, LinkSettings Settings, Slot Firs
 
     public IEnumerable<Interferer> CreateInterferers(Prng random) => Neighbour is null ? [] : Enum.GetValues<Link>()
         .Select(link => new Interferer(new NeighbourSector(Neighbour.Sector, link, Neighbour.Load, First, new(random.Next())), link == Link.Reverse, Neighbour.GainDb));
+
+    public ITimeline CreateTimeline() => new OfdmaTimeline(Sector);
 
     /// <summary>No dissector knows this air interface, so a block is plain data after a header of our own.</summary>
     public CapturedPacket Packet(StationEvent block, bool uplink, ReadOnlySpan<byte> octets) => CapturedPacket.Exported("data",

@@ -20,7 +20,7 @@ internal static class RadioRun
     public static RunReport Link(Scenario scenario, IReadOnlyList<RadioConfig> radios, RunOptions options)
     {
         (ICellPlan cell, int count) = (scenario.Cell, scenario.Handsets.Count);
-        options = options with { Seconds = options.Seconds ?? (options.HasFiles ? null : scenario.Seconds) };
+        options = options with { Seconds = options.Seconds ?? (options.HasFiles || options.IsPaced ? null : scenario.Seconds) };
         return Run(scenario, options, true, [.. Enumerable.Range(0, count)], radios is [RadioConfig only]
             ? [Loop(cell, only, [.. Enumerable.Range(0, 1 + count)])]
             : [Mast(cell, radios[0]), Handsets(cell, radios[1], [.. Enumerable.Range(1, count)])]);
@@ -46,7 +46,7 @@ internal static class RadioRun
         WarmUp(scenario);
 
         // Another run may still be on the air, so this one's tags and random access must differ from it.
-        RunStations stations = new(scenario, withBase, handsets, outputs.Files, (ulong)Random.Shared.NextInt64(1L << 53));
+        RunStations stations = new(scenario, withBase, handsets, outputs.Files, (ulong)Random.Shared.NextInt64(1L << 53), outputs.Tunnel);
         SoapyRadio[] radios = second is null ? [first] : [first, second];
         StreamPlan[] plans = [.. places.Zip(radios, (place, radio) => new StreamPlan(place.Stream, place.Members, radio.SampleRate, place.Request.ReceiveHz))];
         ISampleProcessor[] processors = outputs.Start(stations, plans, realTime: true);
@@ -58,7 +58,7 @@ internal static class RadioRun
             outputs.Serve(stations, realTime: true, troubles);
             (progress, progressed) = (stations.Progress, stations.Progress > progress ? seconds : progressed);
             // One end alone waits as long as it takes for the other to be started.
-            bool givenUp = stations.IsLink && options.Seconds is null && seconds - progressed > scenario.Cell.Patience;
+            bool givenUp = stations.IsLink && options is { HasFiles: true, Seconds: null } && seconds - progressed > scenario.Cell.Patience;
             return !(seconds >= options.Seconds || givenUp || stations.IsDone || outputs.IsStopped);
         });
         outputs.Commit(stations, [.. streams.Select(stream => stream.Gaps)]);

@@ -1,4 +1,5 @@
 using SdrStack.Lab.Flights;
+using SdrStack.Lab.Traffic;
 
 namespace SdrStack.Lab.Runs;
 
@@ -12,6 +13,9 @@ internal sealed record RunOptions
 
     public string? Receive { get; init; }
 
+    /// <summary>Carries IP packets instead of test traffic.</summary>
+    public TunOptions? Tun { get; init; }
+
     public string? Pcap { get; init; }
 
     /// <summary>The start of the names of recordings of what is received.</summary>
@@ -21,6 +25,9 @@ internal sealed record RunOptions
     public FlightRecorder? Flight { get; init; }
 
     public IReadOnlyList<IRunWatcher> Watchers { get; init; } = [];
+
+    /// <summary>Holds a simulated run back to real time, for someone to watch; the scenario's length then does not end it.</summary>
+    public bool IsPaced { get; init; }
 
     /// <summary>Ends the run early, but tidily.</summary>
     public CancellationToken Stop { get; init; }

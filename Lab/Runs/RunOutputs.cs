@@ -8,7 +8,7 @@ using SdrStack.Stations.Running;
 
 namespace SdrStack.Lab.Runs;
 
-/// <summary>All that a run does off the sample path: a user's files, the log, the capture and recordings.</summary>
+/// <summary>All that a run does off the sample path: a user's files and packets, the log, the capture and recordings.</summary>
 internal sealed class RunOutputs : IDisposable
 {
     private static readonly Logger Log = LogManager.GetCurrentClassLogger();
@@ -34,6 +34,7 @@ internal sealed class RunOutputs : IDisposable
         try
         {
             Files = options.HasFiles ? new(options.Send, options.Receive) : null;
+            Tunnel = options.Tun is null ? null : new(options.Tun);
             _pcap = options.Pcap is null ? null : new(options.Pcap);
             foreach (string stream in options.Record is null ? [] : streams)
                 _writers[stream] = new($"{options.Record}-{stream}{SigMf.MetaExtension}");
@@ -46,6 +47,8 @@ internal sealed class RunOutputs : IDisposable
     }
 
     public FileTransfer? Files { get; }
+
+    public Tunnel? Tunnel { get; }
 
     /// <summary>Whether the run must end now: it was told to, or a file cannot be written.</summary>
     public bool IsStopped => _options.Stop.IsCancellationRequested || _fault is not null;
@@ -72,6 +75,8 @@ internal sealed class RunOutputs : IDisposable
     {
         if (Files is not null && !_filesFailed)
             _filesFailed = Fails(Files, realTime ? files => files.Pump(wait: false) : files => files.Pump(wait: true));
+        if (Tunnel is not null)
+            _ = Fails((Tunnel, stations.Members[0].Tapped.Seconds), it => it.Tunnel.Pump(it.Seconds));
         stations.YieldToFiles();
         foreach ((Recorder recorder, _, _) in _recorders)
         {
@@ -124,13 +129,18 @@ internal sealed class RunOutputs : IDisposable
             throw new BadInputException(_fault);
     }
 
-    /// <summary>Adds to a report what went wrong here.</summary>
-    public RunReport Amend(RunReport report) => _fault is null ? report
-        : report with { FileFault = $"{_fault}; the run ended at {report.AirSeconds:0.###} s, and its files hold what could be written", Problems = [_fault, .. report.Problems] };
+    /// <summary>Adds to a report what happened here.</summary>
+    public RunReport Amend(RunReport report) => report with
+    {
+        Tun = Tunnel?.Report,
+        FileFault = _fault is null ? null : $"{_fault}; the run ended at {report.AirSeconds:0.###} s, and any files hold what could be written",
+        Problems = _fault is null ? report.Problems : [_fault, .. report.Problems],
+    };
 
     public void Dispose()
     {
         Files?.Dispose();
+        Tunnel?.Dispose();
         _pcap?.Dispose();
         foreach (IqWriter writer in _writers.Values)
             writer.Dispose();

@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using SdrStack.Lab.Flights;
 using SdrStack.Lab.Scenarios;
+using SdrStack.Lab.Traffic;
 
 namespace SdrStack.Lab.Runs;
 
@@ -19,6 +20,8 @@ internal sealed record RunReport(string Scenario, string Cell, double AirSeconds
 
     /// <summary>Each of the scenario's expectations.</summary>
     public IReadOnlyList<Check>? Checks { get; init; }
+
+    public TunReport? Tun { get; init; }
 
     /// <summary>What the flight recorder saved, if the run failed.</summary>
     public FlightReport? Flight { get; init; }

@@ -11,18 +11,23 @@ internal sealed class RunStations
 {
     private readonly FileTransfer? _files;
     private readonly int[] _handsets;
+    private readonly bool _carriesPackets;
 
     /// <param name="scenario">What to make.</param>
     /// <param name="withBase">Whether the base station is here.</param>
     /// <param name="handsets">The handsets that are here.</param>
     /// <param name="files">A user's files, for the first link. With both ends here, its handset echoes.</param>
     /// <param name="seed">Fixes the stations' own choices.</param>
-    public RunStations(Scenario scenario, bool withBase, int[] handsets, FileTransfer? files, ulong seed)
+    /// <param name="tunnel">A user's packets, for every link of one end.</param>
+    public RunStations(Scenario scenario, bool withBase, int[] handsets, FileTransfer? files, ulong seed, Tunnel? tunnel = null)
     {
+        _carriesPackets = tunnel is not null;
         (Scenario, Seed, _files, _handsets) = (scenario, seed, files, withBase ? [.. Enumerable.Range(0, scenario.Handsets.Count)] : handsets);
         Prng random = new(Prng.Derive(seed, -1));
         LinkEnd End(int handset, bool isBase)
         {
+            if (tunnel?.AddLane() is PacketLane lane)
+                return new(handset, isBase, 0, random.Next(64), lane.Outgoing, lane.Incoming);
             ByteQueue? echo = withBase && !isBase ? new() : null;
             return files is null || handset != _handsets[0]
                 ? new(handset, isBase, isBase ? scenario.Traffic.Downlink : scenario.Traffic.Uplink, random.Next(64))
@@ -112,6 +117,8 @@ internal sealed class RunStations
         Member witness = Members.Last(member => member.Ends.ContainsKey(link.Number));
         if (witness.Status(link.Number).Problem is string problem)
             return [$"{witness.Name} {problem}{(witness.IsBase && whose != "" ? $" with number {link.Number}" : "")}"];
+        if (_carriesPackets)
+            return Ends(link.Number).Any(end => end.Endpoint.Receiver.IsTestTraffic == true) ? [$"the other end{whose} sent test traffic and no packets; give it --tun"] : [];
         if (hasFiles)
             return [FileProblem()!];
         if (Ends(link.Number).Any(end => end.Endpoint.Receiver.IsTestTraffic == false))

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using SdrStack.Lab.Scenarios;
 using SdrStack.Radio;
 using SdrStack.Radio.Channel;
@@ -19,12 +20,15 @@ internal static class SimulatedLink
         VirtualRunner runner = Connect(scenario, outputs.Start(stations, [.. stations.Members.Select((member, index) =>
             new StreamPlan(index > 1 ? $"downlink-{index - 1}" : member.Hears, [index], cell.SampleRate, member.IsBase ? cell.UplinkHz : cell.DownlinkHz))], realTime: false));
 
-        double limit = options.Seconds ?? (options.HasFiles ? double.MaxValue : scenario.Seconds), progressed = 0;
+        double limit = options.Seconds ?? (options.HasFiles || options.IsPaced ? double.MaxValue : scenario.Seconds), progressed = 0;
         TimeSpan started = Environment.CpuUsage.TotalTime;
+        long wall = Stopwatch.GetTimestamp();
         for (long progress = 0, slices = 1; runner.Seconds < limit && !stations.IsDone && !outputs.IsStopped; slices++)
         {
             outputs.Serve(stations, realTime: false);
             runner.RunUntil(Math.Min(limit, slices * Slice));
+            if (options.IsPaced && TimeSpan.FromSeconds(runner.Seconds) - Stopwatch.GetElapsedTime(wall) is { Ticks: > 0 } ahead)
+                Thread.Sleep(ahead);
             (progress, progressed) = (stations.Progress, stations.Progress > progress ? runner.Seconds : progressed);
             if (options is { HasFiles: true, Seconds: null } && runner.Seconds - progressed > cell.Patience)
                 break;

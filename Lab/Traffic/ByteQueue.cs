@@ -17,6 +17,8 @@ internal sealed class ByteQueue : IByteSource, IByteSink
 
     public int Room => _ring.Room;
 
+    public bool ToleratesGaps { get; init; }
+
     public void Read(Span<byte> bytes) => _ring.Read(bytes);
 
     public void Write(long offset, ReadOnlySpan<byte> bytes, bool isTestTraffic)

@@ -51,6 +51,8 @@ internal sealed class Inbox(int pattern, IByteSink? user) : IByteSink
 
     public int Room => user?.Room ?? int.MaxValue;
 
+    public bool ToleratesGaps => user?.ToleratesGaps == true;
+
     public void Write(long offset, ReadOnlySpan<byte> bytes, bool isTestTraffic)
     {
         if (!isTestTraffic)

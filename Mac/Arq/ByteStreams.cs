@@ -19,6 +19,9 @@ internal interface IByteSink
 {
     int Room { get; }
 
+    /// <summary>Whether it would rather go on after a gap or a repeat than stop, when the other end is restarted.</summary>
+    bool ToleratesGaps => false;
+
     /// <param name="offset">The place of the first byte in the stream.</param>
     /// <param name="bytes">No more than there is room for.</param>
     /// <param name="isTestTraffic">What the source said of them.</param>

@@ -53,7 +53,7 @@ internal sealed class StreamReceiver(IByteSink sink)
         bool sameRun = _header?.Tag == header.Tag;
         _position = sameRun ? header.OffsetNear(_delivered) : header.Offset;
         bool continues = sameRun ? _position <= _delivered : _position == 0 && _delivered == 0;
-        if (!continues && header.IsTestTraffic && IsTestTraffic != false)
+        if (sink.ToleratesGaps || (!continues && header.IsTestTraffic && IsTestTraffic != false))
             _delivered = _position;
         else if (!continues && !IsFinished)
             IsBroken = true;

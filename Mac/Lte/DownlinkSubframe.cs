@@ -77,7 +77,7 @@ internal sealed class DownlinkSubframe
     {
         Assignment assignment = Assignment.Of(dci, _cell, Number, rnti)!.Value;
         FreeBlocks -= assignment.Blocks.Count;
-        Writer.AddPdsch(assignment, rnti, octets);
+        Writer.AddPdsch(assignment, rnti, octets, dci.Process);
     }
 
     /// <summary>Sends system information or responses, if there is room.</summary>

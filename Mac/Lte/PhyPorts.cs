@@ -18,7 +18,7 @@ internal interface IDownlinkWriter
 
     void AddPdcch(Dci dci, int rnti, (int First, int Length) place);
 
-    void AddPdsch(Assignment assignment, int rnti, ReadOnlySpan<byte> octets);
+    void AddPdsch(Assignment assignment, int rnti, ReadOnlySpan<byte> octets, int process = 0);
 }
 
 /// <summary>The subframe that a handset has received.</summary>

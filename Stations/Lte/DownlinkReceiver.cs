@@ -29,7 +29,7 @@ internal sealed class DownlinkReceiver(LteCell cell, ResourceGrid grid, LteEvent
             earlier!.Clear();
         ReadOnlySpan<byte> block = _shared.Decode(assignment, _subframe, _control.Region.Symbols, rnti, earlier);
         if (!block.IsEmpty)
-            events.Publish(EventKind.BlockReceived, rnti, block, (float)Decibels.FromPower(grid.Reference.Power / grid.Reference.Noise));
+            events.Publish(EventKind.BlockReceived, rnti, block, (float)Decibels.FromPower(grid.Reference.Power / grid.Reference.Noise), LteEvents.PlaceOf(assignment, buffer?.Index));
         return block;
     }
 }

@@ -27,10 +27,10 @@ internal sealed class DownlinkSender(LteCell cell, MaskSet masks, LteEvents even
 
     public void AddPdcch(Dci dci, int rnti, (int First, int Length) place) => _builder.AddPdcch(dci, rnti, place);
 
-    public void AddPdsch(Assignment assignment, int rnti, ReadOnlySpan<byte> octets)
+    public void AddPdsch(Assignment assignment, int rnti, ReadOnlySpan<byte> octets, int process = 0)
     {
         _builder.AddPdsch(assignment, rnti, octets);
-        events.Publish(EventKind.BlockSent, rnti, octets);
+        events.Publish(EventKind.BlockSent, rnti, octets, place: LteEvents.PlaceOf(assignment, process));
     }
 
     public void Modulate(Span<Iq> samples)

@@ -59,7 +59,7 @@ internal sealed class UplinkReceiver : IUplinkReader
             earlier!.Clear();
         PuschResult? result = _shared.Value.Read(grant, rnti, expected, octets, earlier);
         if (result is { Passed: true, Snr: float snr })
-            _events?.Publish(EventKind.BlockReceived, rnti, octets, (float)Decibels.FromPower(snr));
+            _events?.Publish(EventKind.BlockReceived, rnti, octets, (float)Decibels.FromPower(snr), LteEvents.PlaceOf(grant));
         return result;
     }
 }

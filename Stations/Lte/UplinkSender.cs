@@ -47,7 +47,7 @@ internal sealed class UplinkSender(LteCell cell, Sib2 common, LteEvents? events 
     public void SetPusch(Grant grant, int rnti, ReadOnlySpan<byte> octets, Uci uci)
     {
         _builder.SetPusch(_subframe, grant, rnti, octets, uci);
-        events?.Publish(EventKind.BlockSent, rnti, octets);
+        events?.Publish(EventKind.BlockSent, rnti, octets, place: LteEvents.PlaceOf(grant));
         Modulate();
     }
 

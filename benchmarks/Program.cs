@@ -17,12 +17,16 @@ if (!Peer.HasTrx)
     Console.WriteLine($"osmo-trx is left out: set {Peer.TreeVariable} to a built source tree.");
 if (!Peer.HasCoding)
     Console.WriteLine("libosmocoding is left out: install libosmocoding0.");
+if (!Srsran.IsThere)
+    Console.WriteLine($"srsRAN is left out: set {Srsran.BuildVariable} to its build folder.");
+if (!Fftw.IsThere)
+    Console.WriteLine("FFTW is left out: install libfftw3-single3.");
 
 IConfig config = DefaultConfig.Instance
     .AddJob(Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithIterationTime(TimeInterval.FromMilliseconds(200)).WithWarmupCount(2).WithIterationCount(15))
     .AddDiagnoser(MemoryDiagnoser.Default)
     .AddColumn(StatisticColumn.Median, new RealTimeColumn())
-    .AddFilter(new SimpleFilter(benchmark => benchmark.Descriptor.WorkloadMethod.Name switch { "OsmoTrx" => Peer.HasTrx, "Libosmocoding" => Peer.HasCoding, _ => true }))
+    .AddFilter(new SimpleFilter(benchmark => benchmark.Descriptor.WorkloadMethod.Name switch { "OsmoTrx" => Peer.HasTrx, "Libosmocoding" => Peer.HasCoding, "Srsran" => Srsran.IsThere, "Fftw" => Fftw.IsThere, _ => true }))
     .WithOptions(ConfigOptions.DisableLogFile);
 var summaries = BenchmarkSwitcher.FromAssembly(typeof(Peer).Assembly).Run(args.Length > 0 ? args : ["--filter", "*"], config);
 return summaries.All(summary => !summary.HasCriticalValidationErrors && summary.Reports.All(report => report.Success)) ? 0 : 1;

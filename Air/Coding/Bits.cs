@@ -21,9 +21,13 @@ internal static class Bits
     public static void Pack(ReadOnlySpan<byte> bits, Span<byte> octets)
     {
         int whole = bits.Length / 8;
+        ReadOnlySpan<Vector256<ushort>> vectors = Vector256.IsHardwareAccelerated ? MemoryMarshal.Cast<byte, Vector256<ushort>>(bits) : [];
+        Span<uint> words = MemoryMarshal.Cast<byte, uint>(octets)[..vectors.Length];
+        for (int n = 0; n < vectors.Length; n++)
+            words[n] = (vectors[n] << 7).AsByte().ExtractMostSignificantBits();
 
         // The product gathers the low bit of each of eight bytes in its top byte.
-        for (int n = 0; n < whole; n++)
+        for (int n = 4 * vectors.Length; n < whole; n++)
             octets[n] = (byte)((BinaryPrimitives.ReadUInt64LittleEndian(bits[(8 * n)..]) * 0x0102040810204080) >> 56);
         if (bits.Length > 8 * whole)
             octets[whole] = (byte)ReadLowFirst(bits[(8 * whole)..]);
@@ -32,18 +36,25 @@ internal static class Bits
     /// <summary>Spreads octets out, most significant bit first.</summary>
     public static void UnpackHighFirst(ReadOnlySpan<byte> octets, Span<byte> bits)
     {
-        for (int n = 0; n < octets.Length; n++)
+        ReadOnlySpan<uint> words = Vector256.IsHardwareAccelerated ? MemoryMarshal.Cast<byte, uint>(octets) : [];
+        Span<Vector256<byte>> vectors = MemoryMarshal.Cast<byte, Vector256<byte>>(bits)[..words.Length];
+        for (int n = 0; n < words.Length; n++)
+            vectors[n] = Spread(words[n], 0x0102040810204080);
+        for (int n = 4 * words.Length; n < octets.Length; n++)
             BinaryPrimitives.WriteUInt64LittleEndian(bits.Slice(8 * n, 8), ((octets[n] * 0x8040201008040201) >> 7) & 0x0101010101010101);
     }
 
-    /// <summary>The lowest 16 bits of a word, lowest first.</summary>
+    /// <summary>A word's four octets, lowest first.</summary>
+    /// <param name="word">The octets.</param>
+    /// <param name="order">A mask for each bit of an octet in turn; by default the lowest comes first.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector128<byte> Spread(ulong word) => Vector128.Min(
-        Vector128.Shuffle(Vector128.CreateScalarUnsafe((uint)word).AsByte(), Vector128.Create(0, 0x0101010101010101).AsByte()) & Vector128.Create(0x8040201008040201).AsByte(), Vector128<byte>.One);
-
-    /// <summary>The inverse of <see cref="Spread"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong Gather(Vector128<byte> bits) => (bits.AsUInt16() << 7).AsByte().ExtractMostSignificantBits();
+    public static Vector256<byte> Spread(uint word, ulong order = 0x8040201008040201)
+    {
+        Vector256<byte> all = Vector256.Create(word).AsByte(), octets = Vector256.Create(0, 0x0101010101010101, 0x1212121212121212, 0x1313131313131313).AsByte();
+        all = Vector256.IsHardwareAccelerated ? Vector256.Shuffle(all, octets)
+            : Vector256.Create(Vector128.Shuffle(all.GetLower(), octets.GetLower()), Vector128.Shuffle(all.GetLower(), octets.GetUpper() & Vector128.Create((byte)3)));
+        return Vector256.Min(all & Vector256.Create(order).AsByte(), Vector256<byte>.One);
+    }
 
     /// <summary>picked[n] is the bit at places[n], which is not checked.</summary>
     public static void Pick(ref byte bits, ReadOnlySpan<ushort> places, Span<byte> picked)

@@ -37,12 +37,12 @@ internal struct Gold
     public static void Scramble(int seed, Span<byte> bits)
     {
         Gold gold = new(seed);
-        Span<Vector128<byte>> vectors = MemoryMarshal.Cast<byte, Vector128<byte>>(bits[..(bits.Length & -64)]);
-        for (int n = 0; n < vectors.Length; n += 4)
+        Span<Vector256<byte>> vectors = MemoryMarshal.Cast<byte, Vector256<byte>>(bits[..(bits.Length & -64)]);
+        for (int n = 0; n < vectors.Length; n += 2)
         {
             ulong word = gold.Next();
-            for (int k = 0; k < 4; k++)
-                vectors[n + k] ^= Bits.Spread(word >> (16 * k));
+            vectors[n] ^= Bits.Spread((uint)word);
+            vectors[n + 1] ^= Bits.Spread((uint)(word >> 32));
         }
 
         ulong last = gold.Next();

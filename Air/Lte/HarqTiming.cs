@@ -31,7 +31,7 @@ internal readonly record struct HarqTiming(TddConfig? Tdd)
     public bool IsUplink(long time) => Tdd?.IsUplink(Number(time)) ?? true;
 
     /// <summary>How many subframes back lie those that one acknowledges, in the standard's order.</summary>
-    public ReadOnlySpan<int> Association(long time) => Tdd is not TddConfig tdd ? [4] : IsUplink(time) ? Associations[tdd.Assignment][(Number(time) / 5 * 3) + (Number(time) % 5) - 2] : [];
+    public ReadOnlySpan<int> Association(long time) => Tdd is not TddConfig tdd ? (ReadOnlySpan<int>)[4] : IsUplink(time) ? Associations[tdd.Assignment][(Number(time) / 5 * 3) + (Number(time) % 5) - 2] : [];
 
     /// <summary>When a downlink subframe is acknowledged.</summary>
     public long AnswerTime(long time)

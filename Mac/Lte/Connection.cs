@@ -97,7 +97,9 @@ internal sealed class Connection
             return;
         }
 
-        int steps = _late.Count == 0 ? 0 : (int)Math.Clamp(Math.Round(_late.Sum / _late.Count / AccessResponse.AdvanceSeconds), -31, 32);
+        // A narrow cell's samples are a whole step apart, so anything less is left alone.
+        double late = _late.Sum / Math.Max(1, _late.Count) / AccessResponse.AdvanceSeconds;
+        int steps = Math.Abs(late) < 1.2 ? 0 : (int)Math.Clamp(Math.Round(late), -31, 32);
         MacPdu pdu = new() { Control = now - _advanced > AdvancePeriod ? 31 + steps : null };
         (_advanced, _late) = pdu.Control is null ? (_advanced, _late) : (now, default);
         Bearer.Write(pdu, block, uplink: false);

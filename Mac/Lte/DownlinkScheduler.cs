@@ -36,8 +36,7 @@ internal sealed class DownlinkScheduler(LteCell cell, Connection[] connections, 
         for (int n = 0; n < connections.Length; n++)
         {
             Connection link = connections[n];
-            bool wants = Wants(link, subframe.Time), urgent = wants && (!link.IsOpen || Find(link, HarqState.Failed) >= 0 || link.Bundles[_timing.AnswerTime(subframe.Time)].Promised > 0);
-            _rates[n] = !wants ? 0 : (float)(link.Downlink.Efficiency * (urgent ? 1e9 : 1));
+            _rates[n] = !Wants(link, subframe.Time) ? 0 : (float)(link.Downlink.Efficiency * (IsOwed(link, subframe.Time) ? 1e18 : !link.IsOpen || Find(link, HarqState.Failed) >= 0 ? 1e9 : 1));
         }
 
         for (int n; subframe.FreeBlocks > 0 && (n = _fair.Pick(_rates)) >= 0; _rates[n] = 0)
@@ -123,9 +122,17 @@ internal sealed class DownlinkScheduler(LteCell cell, Connection[] connections, 
         return process.Octets;
     }
 
-    // How many more blocks a handset surely has to come.
-    private static int Foreseen(Connection link, long time, int octets)
+    private bool IsOwed(Connection link, long time) => link.Rnti != 0 && link.Bundles[_timing.AnswerTime(time)] is var bundle && bundle.Promised > bundle.Count;
+
+    // How many more blocks a handset will surely be sent. Only one at a time can be sure of the room.
+    private int Foreseen(Connection link, long time, int octets)
     {
+        foreach (Connection other in connections)
+        {
+            if (IsOwed(other, time))
+                return 0;
+        }
+
         (int failed, int free) = (0, 0);
         foreach (HarqProcess process in link.Down)
             (failed, free) = (failed + (process.State == HarqState.Failed ? 1 : 0), free + (process.State == HarqState.Free ? 1 : 0));

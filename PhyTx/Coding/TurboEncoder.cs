@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
 using SdrStack.Air.Coding;
 
 namespace SdrStack.PhyTx.Coding;
@@ -14,41 +13,39 @@ internal static class TurboEncoder
     public static void Encode(ReadOnlySpan<byte> input, ReadOnlySpan<int> interleaver, Span<byte> coded, int parities = 1)
     {
         int step = 1 + (2 * parities), tail = 3 * (1 + parities);
-        Span<byte> bits = stackalloc byte[Room(input.Length)], parity = stackalloc byte[bits.Length];
+        Span<byte> bits = stackalloc byte[input.Length];
+        Span<ulong> words = stackalloc ulong[(input.Length + 63) / 64], parity = stackalloc ulong[words.Length];
         for (int encoder = 0; encoder < 2; encoder++)
         {
             for (int k = 0; k < input.Length; k++)
                 (coded[step * k], bits[k]) = (input[k], input[encoder == 0 ? k : interleaver[k]]);
+            Bits.Pack(bits, MemoryMarshal.AsBytes(words));
             for (int output = 0; output < parities; output++)
             {
-                int state = Parity(bits, input.Length, parity, output == 1);
+                int state = Parity(words, input.Length, parity, output == 1);
                 for (int k = 0; k < input.Length; k++)
-                    coded[(step * k) + 1 + (encoder * parities) + output] = parity[k];
+                    coded[(step * k) + 1 + (encoder * parities) + output] = (byte)(parity[k >> 6] >> k & 1);
                 Tail(state, coded.Slice((step * input.Length) + (encoder * tail), tail));
             }
         }
     }
 
-    /// <summary>The bytes that <see cref="Parity"/> reads and writes for so many bits.</summary>
-    public static int Room(int count) => (count + 63) & -64;
-
-    /// <summary>Runs one encoder on 64 bits at a time. Its feedback divides 1 + D⁷, so dividing by it is a running sum of every seventh bit.</summary>
+    /// <summary>Runs one encoder on 64 bits at a time, first lowest; may work in place. Its feedback divides 1 + D⁷, so dividing by it is a running sum of every seventh bit.</summary>
     /// <returns>The last state, whose highest bit is the newest.</returns>
-    public static int Parity(ReadOnlySpan<byte> bits, int count, Span<byte> parity, bool second = false)
+    public static int Parity(ReadOnlySpan<ulong> words, int count, Span<ulong> parity, bool second = false)
     {
-        ReadOnlySpan<Vector128<byte>> from = MemoryMarshal.Cast<byte, Vector128<byte>>(bits[..Room(count)]);
-        Span<Vector128<byte>> to = MemoryMarshal.Cast<byte, Vector128<byte>>(parity[..Room(count)]);
+        const ulong EverySeventh = 0x8102040810204081;
+        words = words[..((count + 63) / 64)];
         ulong input = 0, fed = 0, earlier = 0;
-        for (int n = 0; n < from.Length; n += 4)
+        for (int n = 0; n < words.Length; n++)
         {
-            ulong x = Bits.Gather(from[n]) | (Bits.Gather(from[n + 1]) << 16) | (Bits.Gather(from[n + 2]) << 32) | (Bits.Gather(from[n + 3]) << 48);
-            (earlier, fed, input) = (fed, x ^ (x << 2) ^ (x << 3) ^ (x << 4) ^ (input >> 62) ^ (input >> 61) ^ (input >> 60) ^ (fed >> 57), x);
-            fed ^= fed << 7;
-            fed ^= fed << 14;
-            fed ^= fed << 28;
-            fed ^= fed << 56;
-            ulong word = fed ^ (fed << 1) ^ (fed << 3) ^ (earlier >> 63) ^ (earlier >> 61) ^ (second ? (fed << 2) ^ (earlier >> 62) : 0);
-            (to[n], to[n + 1], to[n + 2], to[n + 3]) = (Bits.Spread(word), Bits.Spread(word >> 16), Bits.Spread(word >> 32), Bits.Spread(word >> 48));
+            // The sum within a word does not wait for the word before, whose last seven bits are repeated over it.
+            ulong x = words[n], sum = x ^ (x << 2) ^ (x << 3) ^ (x << 4) ^ (input >> 62) ^ (input >> 61) ^ (input >> 60);
+            sum ^= sum << 7;
+            sum ^= sum << 14;
+            sum ^= sum << 28;
+            (earlier, fed, input) = (fed, sum ^ (sum << 56) ^ ((fed >> 57) * EverySeventh), x);
+            parity[n] = fed ^ (fed << 1) ^ (fed << 3) ^ (earlier >> 63) ^ (earlier >> 61) ^ (second ? (fed << 2) ^ (earlier >> 62) : 0);
         }
 
         return (int)(new UInt128(fed, earlier) >> (62 + ((count - 1) & 63)) & 7);

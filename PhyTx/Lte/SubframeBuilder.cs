@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using SdrStack.Air.Coding;
 using SdrStack.Air.Lte;
@@ -103,6 +104,14 @@ internal sealed class SubframeBuilder
     /// <summary>Writes one port's samples of the whole subframe.</summary>
     public void Modulate(int port, Span<Iq> samples) => _modulator.Modulate(_grids[port], samples);
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Scatter(ReadOnlySpan<long> symbols, ReadOnlySpan<int> elements, Span<long> grid)
+    {
+        symbols = symbols[..elements.Length];
+        for (int n = 0; n < elements.Length; n++)
+            grid[elements[n]] = symbols[n];
+    }
+
     private void AddSignals(Span<Iq> row, int port, int symbol)
     {
         if (_cell.FirstReference(port, symbol) is int first)
@@ -129,8 +138,7 @@ internal sealed class SubframeBuilder
             return;
         }
 
-        for (int n = 0; n < elements.Length; n++)
-            only[elements[n]] = symbols[n];
+        Scatter(MemoryMarshal.Cast<Iq, long>(symbols), elements, MemoryMarshal.Cast<Iq, long>(only.AsSpan()));
     }
 
     // Adds the symbols to the ports.

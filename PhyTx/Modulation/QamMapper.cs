@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using SdrStack.Air.Coding;
 using SdrStack.Air.Modulation;
 using SdrStack.Radio;
@@ -19,12 +20,19 @@ internal static class QamMapper
     {
         Iq[] points = Points[bitsPerSymbol / 2];
         ref byte next = ref MemoryMarshal.GetReference(bits[..(bitsPerSymbol * symbols.Length)]);
-        ref Iq point = ref MemoryMarshal.GetArrayDataReference(points);
+        ref long point = ref Unsafe.As<Iq, long>(ref MemoryMarshal.GetArrayDataReference(points));
         int n = 0;
 
-        // The product gathers the low bit of each of eight bytes in its top byte.
-        for (nuint mask = (nuint)points.Length - 1; n < symbols.Length - 3; n++, next = ref Unsafe.Add(ref next, bitsPerSymbol))
-            symbols[n] = Unsafe.Add(ref point, (nuint)((Unsafe.ReadUnaligned<ulong>(ref next) * 0x0102040810204080) >> 56) & mask);
+        // One vector's top bits give four symbols.
+        Span<long> pairs = MemoryMarshal.Cast<Iq, long>(symbols);
+        for (nuint mask = (nuint)points.Length - 1; n <= symbols.Length - 16; n += 4, next = ref Unsafe.Add(ref next, 4 * bitsPerSymbol))
+        {
+            nuint word = (Vector256.LoadUnsafe(ref next).AsUInt16() << 7).AsByte().ExtractMostSignificantBits(), later = word >> (2 * bitsPerSymbol);
+            Span<long> four = pairs.Slice(n, 4);
+            (four[0], four[1]) = (Unsafe.Add(ref point, word & mask), Unsafe.Add(ref point, (word >> bitsPerSymbol) & mask));
+            (four[2], four[3]) = (Unsafe.Add(ref point, later & mask), Unsafe.Add(ref point, (later >> bitsPerSymbol) & mask));
+        }
+
         for (; n < symbols.Length; n++)
             symbols[n] = points[Bits.ReadLowFirst(bits.Slice(n * bitsPerSymbol, bitsPerSymbol))];
     }

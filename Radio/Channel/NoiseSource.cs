@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 
 namespace SdrStack.Radio.Channel;
 
@@ -8,29 +10,32 @@ internal sealed class NoiseSource(Prng random)
     private const int Angles = 4096, Stretch = 512;
     private static readonly Iq[] Phasors = [.. Enumerable.Range(0, Angles).Select(n => Iq.FromTurns((n + 0.5) / Angles))];
     private readonly float[] _magnitudes = new float[Stretch];
-    private readonly ushort[] _angles = new ushort[Stretch];
+    private readonly ulong[] _bits = new ulong[Stretch];
 
     /// <param name="samples">What the noise is added to.</param>
     /// <param name="power">The variance of a complex sample, I and Q together.</param>
     public void Add(Span<Iq> samples, double power)
     {
-        Iq[] phasors = Phasors;
+        ReadOnlySpan<Vector2> phasors = MemoryMarshal.Cast<Iq, Vector2>(Phasors);
         for (int start = 0; power > 0 && start < samples.Length; start += Stretch)
         {
             Span<Iq> part = samples.Slice(start, Math.Min(Stretch, samples.Length - start));
             Span<float> magnitudes = _magnitudes.AsSpan(0, part.Length);
-            for (int n = 0; n < magnitudes.Length; n++)
+            Span<ulong> bits = _bits.AsSpan(0, part.Length);
+            random.Fill(bits);
+            for (int n = 0; n < bits.Length; n += Vector<float>.Count)
             {
-                ulong bits = random.Next();
-                magnitudes[n] = ((long)(bits >> 16) + 1) * (1f / (1L << 48));
-                _angles[n] = (ushort)(bits % Angles);
+                Vector<double> low = Vector.ConvertToDouble(Vector.AsVectorInt64(new Vector<ulong>(_bits, n) >>> 16) + Vector<long>.One);
+                Vector<double> high = Vector.ConvertToDouble(Vector.AsVectorInt64(new Vector<ulong>(_bits, n + Vector<ulong>.Count) >>> 16) + Vector<long>.One);
+                (Vector.Narrow(low, high) * (1f / (1L << 48))).CopyTo(_magnitudes, n);
             }
 
             TensorPrimitives.Log(magnitudes, magnitudes);
             TensorPrimitives.Multiply(magnitudes, (float)-power, magnitudes);
             TensorPrimitives.Sqrt(magnitudes, magnitudes);
-            for (int n = 0; n < part.Length; n++)
-                part[n] += phasors[_angles[n]] * magnitudes[n];
+            Span<Vector2> sums = MemoryMarshal.Cast<Iq, Vector2>(part);
+            for (int n = 0; n < sums.Length; n++)
+                sums[n] += phasors[(int)(bits[n] % Angles)] * magnitudes[n];
         }
     }
 }

@@ -24,8 +24,8 @@ internal sealed class ColumnFft
         RowOf = new int[size];
         for (int left = size, done = 1; left > 1;)
         {
-            int radix = left == 16 ? 4 : ((int[])[8, 4, 2, 3, 5]).First(factor => left % factor == 0), span = left / radix;
-            passes.Add((radix, span, Twiddles(left, n => n / radix * (n % radix), left), Twiddles(radix * radix, n => n / radix * (n % radix), radix)));
+            int radix = left == 16 ? 16 : ((int[])[5, 3, 8, 4, 2]).First(factor => left % factor == 0), span = left / radix;
+            passes.Add((radix, span, Twiddles(left, n => n / radix * (n % radix), left), Twiddles(radix, n => n, radix)));
             for (int bin = 0; bin < size; bin++)
                 RowOf[bin] += bin / done % radix * span;
             (left, done) = (span, done * radix);
@@ -65,12 +65,58 @@ internal sealed class ColumnFft
             ref float from = ref MemoryMarshal.GetReference(Iq.Floats(_input));
             ref float to = ref MemoryMarshal.GetReference(Iq.Floats(_output));
             ref Iq twiddles = ref MemoryMarshal.GetArrayDataReference(_pass.Twiddles);
-            if (_pass.Radix == 8)
+            if (_pass.Radix == 16)
+                Sixteens<T>(ref from, ref to, ref MemoryMarshal.GetArrayDataReference(_pass.Roots), 2 * _input.Length);
+            else if (_pass.Radix == 8)
                 Eights<T>(ref from, ref to, ref twiddles, Row * _pass.Span, 2 * _input.Length);
             else if (_pass.Radix == 4)
                 Fours<T>(ref from, ref to, ref twiddles, Row * _pass.Span, 2 * _input.Length);
             else
                 Others<T>(ref from, ref to, ref twiddles, Row * _pass.Span, 2 * _input.Length);
+        }
+
+        // Only ever the last pass, as four by four.
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        private static void Sixteens<T>(ref float from, ref float to, ref Iq roots, nint end)
+            where T : struct, IFloats<T>
+        {
+            T down = T.Broadcast(new Iq(1, -1)), up = T.Broadcast(new Iq(-1, 1));
+            for (nint block = 0; block < end; block += 16 * Row)
+            {
+                for (nint k = block; k < block + Row; k += T.Count)
+                {
+                    ref float a = ref Unsafe.Add(ref from, k), b = ref Unsafe.Add(ref to, k);
+                    Quarter(ref a, 0, ref roots, down, up, out T p0, out T p1, out T p2, out T p3);
+                    Quarter(ref a, 1, ref roots, down, up, out T q0, out T q1, out T q2, out T q3);
+                    Quarter(ref a, 2, ref roots, down, up, out T r0, out T r1, out T r2, out T r3);
+                    Quarter(ref a, 3, ref roots, down, up, out T s0, out T s1, out T s2, out T s3);
+                    Finish(ref b, 0, down, up, p0, q0, r0, s0);
+                    Finish(ref b, 1, down, up, p1, q1, r1, s1);
+                    Finish(ref b, 2, down, up, p2, q2, r2, s2);
+                    Finish(ref b, 3, down, up, p3, q3, r3, s3);
+                }
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static void Quarter<T>(ref float rows, int first, ref Iq roots, T down, T up, out T a, out T b, out T c, out T d)
+            where T : struct, IFloats<T>
+        {
+            (a, b, c, d) = (T.Load(in rows, first * Row), T.Load(in rows, (first + 4) * Row), T.Load(in rows, (first + 8) * Row), T.Load(in rows, (first + 12) * Row));
+            Butterflies<T>.Four(ref a, ref b, ref c, ref d, down, up);
+            if (first > 0)
+                (b, c, d) = (Butterflies<T>.Turn(b, ref roots, first), Butterflies<T>.Turn(c, ref roots, 2 * first), Butterflies<T>.Turn(d, ref roots, 3 * first));
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static void Finish<T>(ref float rows, int first, T down, T up, T a, T b, T c, T d)
+            where T : struct, IFloats<T>
+        {
+            Butterflies<T>.Four(ref a, ref b, ref c, ref d, down, up);
+            a.Store(ref rows, first * Row);
+            b.Store(ref rows, (first + 4) * Row);
+            c.Store(ref rows, (first + 8) * Row);
+            d.Store(ref rows, (first + 12) * Row);
         }
 
         [MethodImpl(MethodImplOptions.NoInlining)]
@@ -138,27 +184,41 @@ internal sealed class ColumnFft
             }
         }
 
-        // Radices 2, 3 and 5 are summed by the definition.
+        // Radices 2, 3 and 5. Rows as far from either end share a cosine and have opposite sines.
         [MethodImpl(MethodImplOptions.NoInlining)]
         private void Others<T>(ref float from, ref float to, ref Iq twiddles, nint s, nint end)
             where T : struct, IFloats<T>
         {
             nint radix = _pass.Radix;
-            ref Iq roots = ref MemoryMarshal.GetArrayDataReference(_pass.Roots);
-            ref float kept = ref MemoryMarshal.GetReference(stackalloc float[5 * Row]);
+            T cos1 = T.Broadcast(_pass.Roots[2]), sin1 = T.Broadcast(_pass.Roots[3]), cos2 = T.Broadcast(_pass.Roots[4 % (2 * radix)]), sin2 = T.Broadcast(_pass.Roots[5 % (2 * radix)]);
             for (nint block = 0; block < end; block += radix * s)
             {
                 for (nint k = 0; k < s; k += T.Count)
                 {
-                    for (nint n = 0; n < radix; n++)
-                        T.Load(in from, block + k + (n * s)).Store(ref kept, n * Row);
-                    for (nint bin = 0; bin < radix; bin++)
+                    ref float a = ref Unsafe.Add(ref from, block + k), b = ref Unsafe.Add(ref to, block + k);
+                    ref Iq w = ref Unsafe.Add(ref twiddles, 2 * radix * (k / Row));
+                    T x0 = T.Load(in a, 0), x1 = T.Load(in a, s);
+                    if (radix == 2)
                     {
-                        T sum = T.Load(in kept, 0);
-                        for (nint n = 1; n < radix; n++)
-                            sum += Butterflies<T>.Turn(T.Load(in kept, n * Row), ref roots, (bin * radix) + n);
-                        Butterflies<T>.Turn(sum, ref twiddles, (k / Row * radix) + bin).Store(ref to, block + k + (bin * s));
+                        (x0 + x1).Store(ref b, 0);
+                        Butterflies<T>.Turn(x0 - x1, ref w, 1).Store(ref b, s);
+                        continue;
                     }
+
+                    T last = T.Load(in a, (radix - 1) * s), outerSum = x1 + last, outerLess = (x1 - last).SwapPairs();
+                    T all = x0 + outerSum, even = T.MultiplyAdd(outerSum, cos1, x0), odd = outerLess * sin1;
+                    if (radix == 5)
+                    {
+                        T x2 = T.Load(in a, 2 * s), x3 = T.Load(in a, 3 * s), innerSum = x2 + x3, innerLess = (x2 - x3).SwapPairs();
+                        T even2 = T.MultiplyAdd(innerSum, cos1, T.MultiplyAdd(outerSum, cos2, x0)), odd2 = (outerLess * sin2) - (innerLess * sin1);
+                        (all, even, odd) = (all + innerSum, T.MultiplyAdd(innerSum, cos2, even), T.MultiplyAdd(innerLess, sin2, odd));
+                        Butterflies<T>.Turn(even2 + odd2, ref w, 2).Store(ref b, 2 * s);
+                        Butterflies<T>.Turn(even2 - odd2, ref w, 3).Store(ref b, 3 * s);
+                    }
+
+                    all.Store(ref b, 0);
+                    Butterflies<T>.Turn(even + odd, ref w, 1).Store(ref b, s);
+                    Butterflies<T>.Turn(even - odd, ref w, radix - 1).Store(ref b, (radix - 1) * s);
                 }
             }
         }

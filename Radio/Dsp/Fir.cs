@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using SdrStack.Radio.Simd;
 
@@ -26,6 +27,32 @@ internal static class Fir
             ReadOnlySpan<Iq> taps = _taps;
             T timesJ = T.Broadcast(new Iq(-1, 1));
             int n = 0;
+
+            // Four vectors at a time hide each other's latency.
+            for (; n <= _output.Length - (2 * T.Count); n += 2 * T.Count)
+            {
+                T a = default, b = default, c = default, d = default, ja = default, jb = default, jc = default, jd = default;
+                ref float at = ref Unsafe.Add(ref source, 2 * n);
+                foreach (Iq tap in taps)
+                {
+                    T real = T.Broadcast(tap.I), imaginary = T.Broadcast(tap.Q), w = T.Load(in at, 0), x = T.Load(in at, T.Count), y = T.Load(in at, 2 * T.Count), z = T.Load(in at, 3 * T.Count);
+                    a = T.MultiplyAdd(w, real, a);
+                    b = T.MultiplyAdd(x, real, b);
+                    c = T.MultiplyAdd(y, real, c);
+                    d = T.MultiplyAdd(z, real, d);
+                    ja = T.MultiplyAdd(w, imaginary, ja);
+                    jb = T.MultiplyAdd(x, imaginary, jb);
+                    jc = T.MultiplyAdd(y, imaginary, jc);
+                    jd = T.MultiplyAdd(z, imaginary, jd);
+                    at = ref Unsafe.Add(ref at, 2);
+                }
+
+                T.MultiplyAdd(ja.SwapPairs(), timesJ, a).Store(ref target, 2 * n);
+                T.MultiplyAdd(jb.SwapPairs(), timesJ, b).Store(ref target, (2 * n) + T.Count);
+                T.MultiplyAdd(jc.SwapPairs(), timesJ, c).Store(ref target, (2 * n) + (2 * T.Count));
+                T.MultiplyAdd(jd.SwapPairs(), timesJ, d).Store(ref target, (2 * n) + (3 * T.Count));
+            }
+
             for (; n <= _output.Length - (T.Count / 2); n += T.Count / 2)
             {
                 T real = default, imaginary = default;

@@ -72,8 +72,33 @@ internal sealed class Interpolator
             long position = first, step = stride;
             Span<Iq> output = _output;
 
+            // Between two clocks that nearly agree, a whole group of outputs lies within a phase of its middle one's, and shares its row.
+            int n = 0;
+            for (int group = 2 * T.Count; n <= output.Length - group && Math.Abs(step - (1L << 32)) * T.Count <= 1L << shift; n += group, position += group * step)
+            {
+                long middle = position + (T.Count * step), start = (middle >> 32) - T.Count;
+                if (start < 0 || start + group - 1 + (2 * filter.Reach) > _input.Length)
+                    break;
+                ref float input = ref Unsafe.Add(ref samples, 2 * (nint)start), taps = ref Unsafe.Add(ref bank, row * (nint)((middle & uint.MaxValue) >> shift));
+                T a = default, b = default, c = default, d = default;
+                for (nint k = 0; k < row; k += 2)
+                {
+                    T tap = T.Broadcast(Unsafe.Add(ref taps, k));
+                    a = T.MultiplyAdd(T.Load(in input, k), tap, a);
+                    b = T.MultiplyAdd(T.Load(in input, k + T.Count), tap, b);
+                    c = T.MultiplyAdd(T.Load(in input, k + (2 * T.Count)), tap, c);
+                    d = T.MultiplyAdd(T.Load(in input, k + (3 * T.Count)), tap, d);
+                }
+
+                ref float target = ref Unsafe.As<Iq, float>(ref output[n]);
+                a.Store(ref target, 0);
+                b.Store(ref target, T.Count);
+                c.Store(ref target, 2 * T.Count);
+                d.Store(ref target, 3 * T.Count);
+            }
+
             // Two outputs at a time hide each other's latency. An odd last one is worked out twice.
-            for (int n = 0; n < output.Length; n += 2, position += 2 * step)
+            for (; n < output.Length; n += 2, position += 2 * step)
             {
                 int other = Math.Min(n + 1, output.Length - 1);
                 long next = position + (other > n ? step : 0);

@@ -70,6 +70,34 @@ public class LteCodingTests
     });
 
     [Fact]
+    public void ThePackedEncoderAgreesWithTheTablesAtEverySize() => Assert.All(QuadraticInterleaver.Sizes.ToArray(), size =>
+    {
+        (byte[] octets, byte[] bits, byte[] coded) = (new byte[(size / 8) - 3], new byte[size], new byte[(3 * size) + 12]);
+        new Prng((ulong)size).Fill(octets);
+        Bits.UnpackHighFirst(octets, bits);
+        TransportCodes.Crc24A.Append(bits);
+        TurboEncoder.Encode(bits, QuadraticInterleaver.Of(size), coded);
+        for (int version = 0; version < 4; version++)
+        {
+            (byte[] expected, byte[] packed) = (new byte[2 * ((size * (version + 1) / 2) + 7)], new byte[2 * ((size * (version + 1) / 2) + 7)]);
+            RateMatching.Turbo(size, place => place).Select(coded, version, expected);
+            new TransportEncoder(octets.Length, false).Encode(octets, version, 2, packed);
+            Assert.True(expected.AsSpan().SequenceEqual(packed));
+        }
+    });
+
+    [Fact]
+    public void ZerosPassOnlyIfTheyWereSent()
+    {
+        (byte[] octets, byte[] sent, TransportDecoder decoder) = (new byte[2292], new byte[21_600], new(2292, false));
+        Assert.False(decoder.Decode(new short[sent.Length], 0, 6, octets));
+        Assert.True(decoder.Decode(BitVectorTests.Soft(sent), 0, 6, octets));
+        new Prng(1).Fill(octets);
+        new TransportEncoder(octets.Length, false).Encode(octets, 1, 6, sent);
+        Assert.False(decoder.Decode(BitVectorTests.Soft(sent[..9000]), 1, 6, octets));
+    }
+
+    [Fact]
     public void DistributedBlocksAreAllDifferentAndHopBetweenSlots()
     {
         foreach ((int bandwidth, bool secondGap) in new[] { (6, false), (15, false), (25, false), (50, false), (50, true), (75, false), (75, true), (100, false), (100, true) })

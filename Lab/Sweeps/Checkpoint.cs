@@ -1,4 +1,5 @@
 using NLog;
+using SdrStack.Lab.Runs;
 using SdrStack.Radio;
 
 namespace SdrStack.Lab.Sweeps;
@@ -20,7 +21,7 @@ internal sealed class Checkpoint(string path, string experiment)
     {
         try
         {
-            SweepFile.Write(path, SweepResult.Partial(experiment, sweep, sweep.Ledger.All.GroupBy(point => point.Curve, (name, points) => new Curve(name, [.. points.Select(point => point.ToPoint())]))));
+            Documents.Write(path, SweepResult.Partial(experiment, sweep, sweep.Ledger.All.GroupBy(point => point.Curve, (name, points) => new Curve(name, [.. points.Select(point => point.ToPoint())]))));
             _failing = false;
         }
         catch (BadInputException error)

@@ -1,8 +1,6 @@
-using System.Text.Json;
-using System.Text.Json.Serialization;
 using NLog;
-using SdrStack.Hardware.Files;
 using SdrStack.Hardware.Settings;
+using SdrStack.Lab.Runs;
 using SdrStack.Radio;
 
 namespace SdrStack.Lab.Sweeps;
@@ -13,7 +11,6 @@ internal sealed record SweepFile(string Path, string Experiment, ulong Seed, boo
     private const long LargestCount = 1L << 53;
 
     private static readonly Logger Log = LogManager.GetCurrentClassLogger();
-    private static readonly JsonSerializerOptions Style = new(JsonSerializerDefaults.Web) { WriteIndented = true, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
 
     public static SweepFile Read(string path)
     {
@@ -22,14 +19,12 @@ internal sealed record SweepFile(string Path, string Experiment, ulong Seed, boo
         string experiment = root.Text("experiment") ?? throw root.Error("experiment", "is missing, so this is no sweep result");
         if (root.Raw("measurements") is null)
             throw root.Error("measurements", "is missing, and a sweep cannot be resumed or merged without");
-        if (root.Text("release") is string release && release != SweepResult.ThisRelease)
-            Log.Warn($"{path} was measured by SdrStack {release}, whose receivers may differ from those of {SweepResult.ThisRelease}");
+        if (root.Text("release") is string release && release.Split('+')[0] != Documents.Release.Split('+')[0])
+            Log.Warn($"{path} was measured by SdrStack {release}, whose receivers may differ from those of {Documents.Release}");
         return new(
             path, experiment, (ulong)Count(root, "seed", LargestCount), root.Flag("quick") ?? false, root.Parsed<Shard?>("shard", text => Sweeps.Shard.Parse(text)),
             [.. root.Children("measurements").Select(ReadMeasurement)]);
     }
-
-    public static void Write(string path, SweepResult result) => OutputFile.Replace(path, [.. JsonSerializer.SerializeToUtf8Bytes(result, Style), (byte)'\n']);
 
     /// <summary>Puts files together, and refuses any that is of another sweep.</summary>
     public static Ledger Join(IEnumerable<SweepFile> files, string experiment, ulong seed, bool quick)

@@ -1,4 +1,5 @@
 using SdrStack.Hardware.Files;
+using SdrStack.Lab.Runs;
 using SdrStack.Radio;
 
 namespace SdrStack.Lab.Sweeps;
@@ -46,7 +47,7 @@ internal sealed class SweepOutputs : IDisposable
     {
         List<string> failures = [], partial = [];
         if (_keepsCheckpoint || (cutShort && Checkpoint is not null))
-            Try(() => SweepFile.Write(Checkpoint!.Path, result));
+            Try(() => Documents.Write(Checkpoint!.Path, result));
         if (_table is not null)
             Try(() => Finish(_table, result.ToCsv()));
         if (_plot is not null && !cutShort)

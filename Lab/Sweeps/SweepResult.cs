@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using System.Text.Json.Serialization;
+using SdrStack.Lab.Runs;
 
 namespace SdrStack.Lab.Sweeps;
 
@@ -9,13 +10,11 @@ internal sealed record SweepResult(string Experiment, ulong Seed, bool Quick, IR
     /// <summary>The version of this format, as JSON and as CSV.</summary>
     public const int Format = 1;
 
-    public static string ThisRelease { get; } = typeof(SweepResult).Assembly.GetName().Version!.ToString(3);
-
     [JsonPropertyOrder(-1)]
     public int Version { get; } = Format;
 
     [JsonPropertyOrder(-1)]
-    public string Release { get; } = ThisRelease;
+    public string Release { get; } = Documents.Release;
 
     /// <summary>Whether every point has reached its budget.</summary>
     [JsonPropertyOrder(-1)]

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using SdrStack.Lab.Runs;
 using SdrStack.Lab.Sweeps;
 using SdrStack.Radio;
 using SdrStack.Tests.Support;
@@ -162,7 +163,7 @@ public class SweepScaleTests : Sandbox
 
     private Ledger ThroughFiles(SweepResult[] results) => SweepFile.Join(results.Select(result =>
     {
-        SweepFile.Write(In("result.json"), result);
+        Documents.Write(In("result.json"), result);
         return SweepFile.Read(In("result.json"));
     }), results.FirstOrDefault()?.Experiment, 1, results is [{ Quick: true }, ..]);
 }

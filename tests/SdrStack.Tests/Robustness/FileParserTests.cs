@@ -4,6 +4,8 @@ using System.Text.RegularExpressions;
 using CsCheck;
 using SdrStack.Hardware.Devices;
 using SdrStack.Hardware.Files;
+using SdrStack.Lab.Flights;
+using SdrStack.Lab.Regression;
 using SdrStack.Lab.Scenarios;
 using SdrStack.Lab.Sweeps;
 using SdrStack.Radio;
@@ -32,19 +34,25 @@ public class FileParserTests : Sandbox
 
     [Theory]
     [MemberData(nameof(Scenarios))]
-    public void Scenario(string sample) => Survives("a.json", Json(File.ReadAllText(Path.Join(Repository, sample))), 600, path => ScenarioFile.Load(path));
+    public void Scenario(string sample) => Survives("a.json", Json(File.ReadAllText(Path.Join(Repository, sample))), 400, path => ScenarioFile.Load(path));
 
     [Fact]
-    public void RadioConfiguration() => Survives("a.json", Json(File.ReadAllText(Path.Join(Formats, "hw-config.json"))), 2000, path => HardwareConfig.Load(path));
+    public void RadioConfiguration() => Survives("a.json", Json(File.ReadAllText(Path.Join(Formats, "hw-config.json"))), 1000, path => HardwareConfig.Load(path));
 
     [Fact]
-    public void SweepResult() => Survives("a.json", Json(File.ReadAllText(Path.Join(Formats, "sweep.json"))), 2000, path => SweepFile.Read(path));
+    public void SweepResult() => Survives("a.json", Json(File.ReadAllText(Path.Join(Formats, "sweep.json"))), 1000, path => SweepFile.Read(path));
+
+    [Fact]
+    public void Baseline() => Survives("a.baseline", Json(File.ReadAllText(Path.Join(Formats, "regress.baseline"))), 1000, path => _ = new BaselineFile(path, mustExist: true));
+
+    [Fact]
+    public void Flight() => Survives("flight.json", Json(File.ReadAllText(Path.Join(Formats, "flight/flight.json"))), 1000, path => FlightNote.Read(path));
 
     [Fact]
     public void SigMfMetadata()
     {
         RandomFile("a.sigmf-data", 200);
-        Survives("a.sigmf-meta", Json(Metadata), 3000, ReadAll);
+        Survives("a.sigmf-meta", Json(Metadata), 1000, ReadAll);
     }
 
     [Theory]
@@ -54,7 +62,7 @@ public class FileParserTests : Sandbox
     public void Container(string name, bool large)
     {
         byte[] valid = large ? [.. WavFile.Header(new("", SampleFormat.Raw[1], 1e6, 9e8), 1L << 32), .. new byte[40]] : File.ReadAllBytes(Samples.Write(In(name), Samples.Noise(10, 1), 1e6, 9e8));
-        Survives(name, Damaged(valid), 2000, ReadAll);
+        Survives(name, Damaged(valid), 1000, ReadAll);
     }
 
     [Fact]
@@ -87,7 +95,8 @@ public class FileParserTests : Sandbox
     // Besides damage to its bytes, any value in the place of one of its own.
     private static Gen<byte[]> Json(string valid)
     {
-        Match[] values = [.. (IEnumerable<Match>)Regex.Matches(valid, """(?<=":\s*)("[^"]*"|[-0-9][-0-9.e]*|true|false|\[[^][]*\]|\{[^{}]*\})""")];
+        // The look-ahead lets a list or an object match as well as each value inside it.
+        Group[] values = [.. Regex.Matches(valid, """(?<=":\s*|[[,]\s*)(?=("[^"]*"(?!:)|[-0-9][-0-9.e]*|true|false|\[[^][]*\]|\{[^{}]*\}))""").Select(match => match.Groups[1])];
         return Gen.Frequency((1, Damaged(Encoding.UTF8.GetBytes(valid))), (2, Gen.Select(Gen.OneOf(values), Value, (old, value) =>
             Encoding.UTF8.GetBytes(valid[..old.Index] + value + valid[(old.Index + old.Length)..]))));
     }

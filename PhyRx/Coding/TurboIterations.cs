@@ -7,19 +7,19 @@ using SdrStack.Radio.Simd;
 namespace SdrStack.PhyRx.Coding;
 
 /// <summary>
-/// Lets a turbo code's two decoders take turns on a block in a <see cref="TurboLayout"/>. Each window starts from the
-/// metrics that its neighbours ended with an iteration before.
+/// Lets a turbo code's two decoders take turns on a block in a <see cref="TurboLayout"/>. Each window's metrics take a run-up
+/// through the end of its neighbour, from where they were an iteration before. Without it, 32 windows cost 0.15 dB.
 /// </summary>
 /// <param name="longestStream">The largest <see cref="TurboLayout.Stream"/> that it is given.</param>
 internal sealed class TurboIterations(int longestStream)
 {
-    private const int States = 8, MostLanes = 32, Edge = (States + 1) * MostLanes;
+    private const int States = 8, MostLanes = 32, Edge = (States + 1) * MostLanes, RunUp = 24;
     private const short Impossible = -4000, LargestExtrinsic = 1000;
 
     private readonly Aligned<short> _input = new(longestStream), _moved = new(longestStream), _opinions = new(longestStream), _kept = new(States * longestStream);
 
-    // Each decoder's metrics at the windows' starts, and at their ends.
-    private readonly Aligned<short> _edges = new(4 * Edge);
+    // Each decoder's metrics where its forward and its backward run-ups start; and those that are being worked on.
+    private readonly Aligned<short> _edges = new(4 * Edge), _metrics = new(Edge), _unwanted = new(RunUp * MostLanes);
     private readonly byte[] _octets = new byte[(longestStream / 8) + 16];
 
     /// <summary>Iterates until the decoded bits end in their own check.</summary>
@@ -37,7 +37,6 @@ internal sealed class TurboIterations(int longestStream)
         _edges.Span.Clear();
         for (int half = 0; half < 2 * iterations; half++)
         {
-            Pin(layout, half & 1, soft);
             Kernels.RunShorts(layout.Lanes, new Turn(this, layout, soft, half));
             if (check is not null || half == (2 * iterations) - 1)
                 Kernels.RunShorts(layout.Lanes, new Decision(this, layout));
@@ -48,18 +47,17 @@ internal sealed class TurboIterations(int longestStream)
         return false;
     }
 
-    // The first window starts in state 0. From each state, the tail's three steps to state 0 end the last one.
-    private void Pin(TurboLayout layout, int decoder, ReadOnlySpan<short> soft)
+    // From each state, the tail's three steps to state 0 end the last window.
+    private static void PinEnd(TurboLayout layout, int decoder, ReadOnlySpan<short> soft, Span<short> ends)
     {
         int width = 1 + layout.Parities;
         ReadOnlySpan<short> tail = soft[(layout.Tails + (3 * width * decoder))..];
-        Span<short> starts = _edges.Span[(2 * decoder * Edge)..], ends = starts[Edge..];
         for (int state = 0; state < States; state++)
         {
             int metric = 0;
             for (int at = 0, left = state; left != 0; at += width, left >>= 1)
                 metric -= (((left ^ (left >> 1)) & 1) * tail[at]) + (((left ^ (left >> 2)) & 1) * tail[at + 1]) + (width == 3 ? (int.PopCount(left) & 1) * tail[at + 2] : 0);
-            (starts[state * layout.Lanes], ends[(state * layout.Lanes) + layout.Windows - 1]) = (state == 0 ? (short)0 : Impossible, (short)metric);
+            ends[(state * layout.Lanes) + layout.Windows - 1] = (short)metric;
         }
     }
 
@@ -109,14 +107,28 @@ internal sealed class TurboIterations(int longestStream)
             where T : struct, IShorts<T>
         {
             ref short parity = ref Unsafe.Add(ref MemoryMarshal.GetReference(_soft), (1 + ((half & 1) * layout.Parities)) * layout.Stream);
-            Span<short> starts = owner._edges.Span.Slice(2 * (half & 1) * Edge, Edge), ends = owner._edges.Span.Slice((2 * (half & 1) * Edge) + Edge, Edge);
-            nint second = (layout.Parities - 1) * layout.Stream;
-            TurboTrellis<T>.Backward(ref input, ref parity, second, layout.Stream, ref ends[0], ref owner._kept.First);
-            TurboTrellis<T>.Forward(ref input, ref parity, second, layout.Stream, ref starts[0], ref owner._kept.First, ref opinions);
+            Span<short> edges = owner._edges.Span.Slice(2 * (half & 1) * Edge, 2 * Edge), metrics = owner._metrics.Span[..((States + 1) * T.Count)];
+            (nint second, nint near) = ((layout.Parities - 1) * layout.Stream, layout.Windows == 1 ? 0 : RunUp * T.Count);
+            nint far = layout.Stream - near;
+            ref short now = ref metrics[0], kept = ref owner._kept.First;
 
-            // Each window's last metrics go to its neighbour. What crosses into another state's vector is pinned over.
-            ends[1..].CopyTo(ends);
-            starts[..^1].CopyTo(starts[1..]);
+            // A run-up's result goes to the neighbour's lane. What crosses into another state's vector is pinned over.
+            edges.Slice(Edge, metrics.Length).CopyTo(metrics);
+            TurboTrellis<T>.Backward(ref input, ref parity, second, near, ref now, ref kept);
+            metrics[1..].CopyTo(metrics);
+            PinEnd(layout, half & 1, _soft, metrics);
+            TurboTrellis<T>.Backward(ref Unsafe.Add(ref input, near), ref Unsafe.Add(ref parity, near), second, far, ref now, ref Unsafe.Add(ref kept, States * near));
+            metrics.CopyTo(edges[Edge..]);
+            TurboTrellis<T>.Backward(ref input, ref parity, second, near, ref now, ref kept);
+
+            edges[..metrics.Length].CopyTo(metrics);
+            TurboTrellis<T>.Forward(ref Unsafe.Add(ref input, far), ref Unsafe.Add(ref parity, far), second, near, ref now, ref kept, ref owner._unwanted.First);
+            metrics[..^1].CopyTo(metrics[1..]);
+            for (int state = 0; state < States; state++)
+                metrics[state * T.Count] = state == 0 ? (short)0 : Impossible;
+            TurboTrellis<T>.Forward(ref input, ref parity, second, far, ref now, ref kept, ref opinions);
+            metrics.CopyTo(edges);
+            TurboTrellis<T>.Forward(ref Unsafe.Add(ref input, far), ref Unsafe.Add(ref parity, far), second, near, ref now, ref Unsafe.Add(ref kept, States * far), ref Unsafe.Add(ref opinions, far));
         }
     }
 

@@ -58,7 +58,7 @@ internal readonly record struct PuschLayout(LteCell Cell, Grant Grant, Uci Uci)
                 ( > 2, _) => (int)(word >> (((n * bits.Length) + k) % 32)) ^ scrambling[k],
                 (_, >= 2) => 1,
                 (2, _) => (int)(word >> (((2 * n) + k) % 3)) ^ (cover >> (((2 * n) + k) / 3 % 4)) ^ scrambling[k],
-                _ => Uci.Ack ^ (cover >> (n % 4)) ^ scrambling[0],
+                _ => Uci.Ack ^ (cover >> (((2 * n) + k) % 4)) ^ scrambling[Uci.Bundled == 0 ? 0 : k],
             });
         }
     }

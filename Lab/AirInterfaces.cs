@@ -9,11 +9,10 @@ using SdrStack.Stations;
 
 namespace SdrStack.Lab;
 
-/// <summary>Every air interface of this assembly, so that adding one edits no shared file.</summary>
+/// <summary>Where an air interface is registered.</summary>
 internal static class AirInterfaces
 {
-    public static IReadOnlyList<IAirInterface> All { get; } = [.. typeof(AirInterfaces).Assembly.GetTypes()
-        .Where(type => type.IsClass && type.IsAssignableTo(typeof(IAirInterface))).Select(Activator.CreateInstance).Cast<IAirInterface>().OrderBy(air => air.Name != "gsm").ThenBy(air => air.Name, StringComparer.Ordinal)];
+    public static IReadOnlyList<IAirInterface> All { get; } = [new Gsm.GsmAir(), new Cdma.CdmaAir(), new Lte.LteAir(), new Ofdma.OfdmaAir()];
 
     public static string Names => string.Join(", ", All.Select(air => air.Name));
 

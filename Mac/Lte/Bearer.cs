@@ -52,10 +52,9 @@ internal sealed class Bearer(LteCell cell, StreamSender sender, StreamReceiver r
     /// <param name="written">When the other end wrote it, by this end's count of what it sends.</param>
     public void Read(ReadOnlySpan<byte> sdu, long written) => _arq.Read(sdu, Settled(written));
 
-    public void CountRetransmission() => (sender.Counters.Blocks, sender.Counters.BlockErrors, sender.Counters.Retransmissions) =
-        (sender.Counters.Blocks + 1, sender.Counters.BlockErrors + 1, sender.Counters.Retransmissions + 1);
+    public void CountRetransmission() => sender.Counters.CountRepeat();
 
-    public void CountReception(bool passed) => (receiver.Counters.Blocks, receiver.Counters.BlockErrors) = (receiver.Counters.Blocks + 1, receiver.Counters.BlockErrors + (passed ? 0 : 1));
+    public void CountReception(bool passed) => receiver.Counters.CountHeard(passed);
 
     private long Settled(long time) => time < 0 || _now - time >= _settled.Length ? long.MinValue : _settled[Math.Min(time, _now) % _settled.Length];
 }

@@ -28,18 +28,20 @@ internal static class CellFinder
         int frame = LteCell.Subframes * narrow.SubframeSamples;
         SubframeTracker tracker = new(narrow, 0, ((guess.FrameStart + frame + 8) % frame) - 8, guess.FrequencyHz);
         PbchDecoder decoder = new(narrow, masks, 1, 2, 4);
+        FoundCell? found = null;
         foreach (Iq[] block in samples.Chunk(SubframeTracker.LargestInput))
         {
+            // The frequency goes on settling after the MIB has been read.
             for (tracker.Append(block); tracker.MoveNext();)
             {
-                if (tracker.Subframe % LteCell.Subframes == 0 && decoder.Decode(tracker.Grid) is (Mib mib, int ports, int number) && mib.Describe(narrow with { Ports = ports }) is LteCell cell)
+                if (found is null && tracker.Subframe % LteCell.Subframes == 0 && decoder.Decode(tracker.Grid) is (Mib mib, int ports, int number) && mib.Describe(narrow with { Ports = ports }) is LteCell cell)
                 {
                     DownlinkEstimator reference = tracker.Grid.Reference;
-                    return new(cell, (tracker.Start + reference.Delay) / narrow.SampleRate, number, tracker.FrequencyHz, reference.Power, reference.Power / reference.Noise);
+                    found = new(cell, (tracker.Start + reference.Delay) / narrow.SampleRate, number, 0, reference.Power, reference.Power / reference.Noise);
                 }
             }
         }
 
-        return null;
+        return found is null ? null : found with { FrequencyHz = tracker.FrequencyHz };
     }
 }

@@ -38,6 +38,14 @@ internal sealed class DownlinkEstimator(LteCell cell, ReferenceSignals reference
     /// <summary>How far above its expected place the carrier was; null if the subframe was too short to say.</summary>
     public double? FrequencyHz { get; private set; }
 
+    /// <summary>
+    /// A slot cannot tell frequencies apart that differ by 2 kHz, but the symbols within it can. This is what they turn by
+    /// beyond what <see cref="FrequencyHz"/> explains: nothing if that is right, and <see cref="AliasTurns"/> for each 2 kHz more.
+    /// </summary>
+    public Iq Residue { get; private set; }
+
+    public double AliasTurns => (double)_symbols[0][1] / cell.SymbolsPerSlot;
+
     /// <summary>How many ports there seem to be, from whose reference signals are within 6 dB of port 0's.</summary>
     public int PortsShown => _powers switch
     {
@@ -68,13 +76,17 @@ internal sealed class DownlinkEstimator(LteCell cell, ReferenceSignals reference
         }
 
         _fit.Fit(Count, cell.Ports, allRows, (float)allRows / cell.Ports);
-        (Iq along, float moved, int pairs) = (default, 0, 0);
+        (Iq along, Iq within, float moved, int pairs) = (default, default, 0, 0);
         for (int port = 0; port < cell.Ports; port++)
         {
             // Rows two apart have the same subcarriers, a slot later.
             ReadOnlySpan<Iq> smooth = _fit.Smooth(port);
             int rows = RowsIn(port, symbols);
             _powers[port] = Math.Max(0, (Signal.Energy(_fit.Raw(port)) / (rows * Count)) - Noise);
+            Iq staggered = default;
+            for (int at = 0; port < 2 && rows > 1 && at < smooth.Length; at += 2)
+                staggered += smooth[at + 1] * smooth[at].Conjugate;
+            within += port > 1 ? default : staggered * Iq.FromTurns(_fit.Slope * (cell.FirstReference(port, 0)!.Value - cell.FirstReference(port, _symbols[0][1])!.Value));
             for (int row = 2; row < rows; row++, pairs += Count)
             {
                 for (int at = row; at < smooth.Length; at += Rows)
@@ -85,6 +97,7 @@ internal sealed class DownlinkEstimator(LteCell cell, ReferenceSignals reference
         // Rows a slot apart differ by (2π·f·t)²/3 of the power under a flat Doppler spectrum up to f, and by twice
         // their error. More than that is taken off, so that noise does not pass for movement.
         FrequencyHz = pairs > 0 ? along.Phase / Math.Tau / SlotSeconds : null;
+        Residue = within * Iq.FromTurns(-along.Phase / Math.Tau * AliasTurns);
         double dopplerHz = Math.Sqrt(3 * Math.Max(0, (moved / Math.Max(1, pairs)) - (3.5 * _fit.Error)) / _fit.BelievedPower) / (Math.Tau * SlotSeconds);
         for (int distance = 0; distance < symbols; distance++)
             _correlation[distance] = Wiener.Flat((dopplerHz > LeastDopplerHz ? Math.Min(dopplerHz, 1000) : LeastDopplerHz) * distance * SlotSeconds / cell.SymbolsPerSlot);

@@ -15,8 +15,11 @@ internal sealed class SubframeTracker(LteCell cell, long first, double start, do
     public const int LargestInput = 8192;
 
     private readonly SampleHistory _history = new(cell.SubframeSamples + cell.FftSize + LargestInput, LargestInput);
+    private readonly double _firstHz = frequencyHz;
     private double _length = cell.SubframeSamples, _next = start - origin;
     private int _timings, _frequencies;
+    private Iq _residue;
+    private bool _hasJumped;
 
     public ResourceGrid Grid { get; } = new(cell);
 
@@ -62,7 +65,21 @@ internal sealed class SubframeTracker(LteCell cell, long first, double start, do
         double gain = Math.Max(0.2, 1.0 / ++_timings), late = Math.Clamp(reference.Delay, -cell.FftSize / 32.0, cell.FftSize / 32.0);
         _next += gain * late;
         _length = Math.Clamp(_length + (_timings > 1 ? 0.01 * late : 0), 0.9995 * cell.SubframeSamples, 1.0005 * cell.SubframeSamples);
-        if (reference.FrequencyHz is double error)
-            FrequencyHz += error * Math.Max(0.03, 1.0 / ++_frequencies);
+        if (reference.FrequencyHz is not double error)
+            return;
+        FrequencyHz += error * Math.Max(0.03, 1.0 / ++_frequencies);
+
+        // Some TDD cells send their two synchronisation signals at different phases, and the loop then locks 2 kHz away.
+        // Twice that is hard to tell from none, so it is believed only after a jump that may have gone the wrong way.
+        _residue = (_residue * 0.9f) + Iq.FromTurns(reference.Residue.Phase / Math.Tau);
+        (int best, float most) = (0, _residue.I);
+        for (int alias = _hasJumped ? -2 : -1; alias <= (_hasJumped ? 2 : 1) && _residue.Power > 6; alias++)
+            (best, most) = (_residue * Iq.FromTurns(-alias * reference.AliasTurns)).I is float match && match > most ? (alias, match) : (best, most);
+
+        // Under the extended prefix both ways look alike, and the right one is back past where the loop started.
+        best = cell.ExtendedPrefix ? best % 2 == 0 ? 0 : Math.Sign(_firstHz - FrequencyHz) : best;
+        if (best != 0)
+            (FrequencyHz, _residue, _frequencies, _hasJumped) = (FrequencyHz + (2000 * best), default, 1, true);
+        _hasJumped &= _frequencies < 50;
     }
 }

@@ -57,6 +57,21 @@ public class LteDownlinkTests : Sandbox
         Assert.Equal(15, (double)cell["snrDb"], 1.5);
     }
 
+    [Theory]
+    [InlineData("normal", 0.25)]
+    [InlineData("normal", -0.3)]
+    [InlineData("extended", 0.35)]
+    [InlineData("extended", -0.35)]
+    public void ATddCellWhoseSynchronisationSignalsDifferInPhaseIsTunedRight(string prefix, double turns)
+    {
+        Run("generate", "lte-tdd", "--output", In("a"), "--seconds", "0.0802", "--snr", "10", "--set", "cell.prb=6", "--set", $"cell.cp={prefix}").Expect(0);
+        (Iq[] samples, LteCell cell) = (Samples.Read(In("a")), new(1, true, prefix == "extended"));
+        int start = cell.SymbolStart(cell.SyncSymbols.Primary - 1) + cell.FftSize, end = cell.SymbolStart(cell.SyncSymbols.Primary) + cell.FftSize;
+        JsonNode found = Decode(Samples.Write(In("b"), [.. samples.Select((sample, n) => n % 9600 >= start && n % 9600 < end ? sample * Iq.FromTurns(turns) : sample)], 1.92e6));
+        Assert.Equal(8, found["mibs"].AsArray().Count);
+        Assert.Equal(0, (double)found["cfoHz"], 50.0);
+    }
+
     [Fact]
     public void WiresharkOpensOurBroadcastsWithNoSetUp()
     {

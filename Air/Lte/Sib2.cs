@@ -6,7 +6,7 @@ namespace SdrStack.Air.Lte;
 internal sealed record Sib2
 {
     /// <summary>How many preambles handsets choose among: 4 to 64, in fours.</summary>
-    public int Preambles { get; init; } = 52;
+    public int Preambles { get; init; } = 24;
 
     /// <summary>The subframes in which a response may come.</summary>
     public int ResponseWindow { get; init; } = 10;
@@ -24,8 +24,8 @@ internal sealed record Sib2
     /// <summary>Whether the preambles come from the restricted set.</summary>
     public bool HighSpeed { get; init; }
 
-    /// <summary>The zero-correlation zone. 12 is the least that covers format 0's whole range.</summary>
-    public int Zone { get; init; } = 12;
+    /// <summary>The zero-correlation zone. 14 tells delays up to 266 µs apart, which also leaves room for radios whose own delay is unknown.</summary>
+    public int Zone { get; init; } = 14;
 
     /// <summary>The PRACH's first resource block.</summary>
     public int PrachBlock { get; init; }

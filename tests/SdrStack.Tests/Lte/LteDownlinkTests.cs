@@ -82,7 +82,7 @@ public class LteDownlinkTests : Sandbox
             string tree = Finish(Start("tshark", ["-n", "-V", "-r", In(file)])).Output;
             Assert.DoesNotContain("Malformed", tree);
             Assert.All(
-                ["dl-Bandwidth: n25", "trackingAreaCode: 1267", "cellBarred: barred", "subframeAssignment: sa2", "si-WindowLength: ms20", "numberOfRA-Preambles: n52", "p0-NominalPUCCH: -107", "t311: ms10000", "timeAlignmentTimerCommon: sf750"],
+                ["dl-Bandwidth: n25", "trackingAreaCode: 1267", "cellBarred: barred", "subframeAssignment: sa2", "si-WindowLength: ms20", "numberOfRA-Preambles: n24", "p0-NominalPUCCH: -107", "t311: ms10000", "timeAlignmentTimerCommon: sf750"],
                 field => Assert.Contains(field, tree));
         }
     }

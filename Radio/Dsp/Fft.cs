@@ -109,16 +109,7 @@ internal sealed class Fft
             bool exchange = inverse;
             for (nint k = 0, s = 2 * fft.Size / Columns; k < s; k += T.Count)
             {
-                // As many rows as a vector has samples. Each round of zips moves one bit of the row's number into the lane's.
-                ref int rows = ref Unsafe.Add(ref order, k >> 1);
-                T x0 = Part<T>(ref work, ref rows, 0), x1 = Part<T>(ref work, ref rows, 1), x2 = Part<T>(ref work, ref rows, 2), x3 = Part<T>(ref work, ref rows, 3);
-                T x4 = Part<T>(ref work, ref rows, 4), x5 = Part<T>(ref work, ref rows, 5), x6 = Part<T>(ref work, ref rows, 6), x7 = Part<T>(ref work, ref rows, 7);
-                Shuffle(ref x0, ref x1, ref x2, ref x3, ref x4, ref x5, ref x6, ref x7);
-                if (T.Count >= 8)
-                    Shuffle(ref x0, ref x1, ref x2, ref x3, ref x4, ref x5, ref x6, ref x7);
-                if (T.Count >= 16)
-                    Shuffle(ref x0, ref x1, ref x2, ref x3, ref x4, ref x5, ref x6, ref x7);
-
+                T.LoadColumns(ref work, ref Unsafe.Add(ref order, k >> 1), out T x0, out T x1, out T x2, out T x3, out T x4, out T x5, out T x6, out T x7);
                 ref float w = ref Unsafe.Add(ref twiddles, ((k & -Row) * 2 * (Columns - 1)) + (k & (Row - 1))), b = ref Unsafe.Add(ref to, k);
                 x1 = Turn(x1, ref w, 0);
                 x2 = Turn(x2, ref w, 1);
@@ -142,22 +133,7 @@ internal sealed class Fft
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private static T Part<T>(ref float work, ref int rows, int n)
-            where T : struct, IFloats<T> => T.Load(in work, ((nint)Unsafe.Add(ref rows, n * T.Count / Row) * Row) + (n * T.Count % Row));
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static T Turn<T>(T x, ref float twiddles, nint column)
             where T : struct, IFloats<T> => T.MultiplyAdd(x.SwapPairs(), T.Load(in twiddles, (2 * Row * column) + Row), x * T.Load(in twiddles, 2 * Row * column));
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private static void Shuffle<T>(ref T x0, ref T x1, ref T x2, ref T x3, ref T x4, ref T x5, ref T x6, ref T x7)
-            where T : struct, IFloats<T>
-        {
-            T.Zip(ref x0, ref x4);
-            T.Zip(ref x1, ref x5);
-            T.Zip(ref x2, ref x6);
-            T.Zip(ref x3, ref x7);
-            (x1, x2, x3, x4, x5, x6) = (x4, x1, x5, x2, x6, x3);
-        }
     }
 }

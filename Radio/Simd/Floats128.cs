@@ -34,11 +34,13 @@ internal readonly struct Floats128(Vector128<float> lanes) : IFloats<Floats128>
         new(Vector128.MultiplyAddEstimate(a._lanes, b._lanes, c._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Zip(ref Floats128 a, ref Floats128 b)
+    public static void LoadColumns(ref float table, ref int rows, out Floats128 x0, out Floats128 x1, out Floats128 x2, out Floats128 x3, out Floats128 x4, out Floats128 x5, out Floats128 x6, out Floats128 x7)
     {
-        Vector128<double> x = a._lanes.AsDouble(), y = b._lanes.AsDouble();
-        a = new((Sse2.IsSupported ? Sse2.UnpackLow(x, y) : x.WithElement(1, y.ToScalar())).AsSingle());
-        b = new((Sse2.IsSupported ? Sse2.UnpackHigh(x, y) : y.WithElement(0, x.GetElement(1))).AsSingle());
+        ref float a = ref Unsafe.Add(ref table, 16 * (nint)rows), b = ref Unsafe.Add(ref table, 16 * (nint)Unsafe.Add(ref rows, 1));
+        Pair(ref a, ref b, 0, out x0, out x1);
+        Pair(ref a, ref b, 4, out x2, out x3);
+        Pair(ref a, ref b, 8, out x4, out x5);
+        Pair(ref a, ref b, 12, out x6, out x7);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -53,5 +55,13 @@ internal readonly struct Floats128(Vector128<float> lanes) : IFloats<Floats128>
     {
         Vector128<float> sum = _lanes + Vector128.Shuffle(_lanes, Vector128.Create(2, 3, 0, 1));
         return new(sum.ToScalar(), sum.GetElement(1));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Pair(ref float a, ref float b, nuint at, out Floats128 even, out Floats128 odd)
+    {
+        Vector128<double> x = Vector128.LoadUnsafe(ref a, at).AsDouble(), y = Vector128.LoadUnsafe(ref b, at).AsDouble();
+        even = new((Sse2.IsSupported ? Sse2.UnpackLow(x, y) : x.WithElement(1, y.ToScalar())).AsSingle());
+        odd = new((Sse2.IsSupported ? Sse2.UnpackHigh(x, y) : y.WithElement(0, x.GetElement(1))).AsSingle());
     }
 }

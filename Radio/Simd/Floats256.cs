@@ -34,11 +34,14 @@ internal readonly struct Floats256(Vector256<float> lanes) : IFloats<Floats256>
         new(Vector256.MultiplyAddEstimate(a._lanes, b._lanes, c._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Zip(ref Floats256 a, ref Floats256 b)
+    public static void LoadColumns(ref float table, ref int rows, out Floats256 x0, out Floats256 x1, out Floats256 x2, out Floats256 x3, out Floats256 x4, out Floats256 x5, out Floats256 x6, out Floats256 x7)
     {
-        Vector256<double> x = Vector256.Shuffle(a._lanes.AsDouble(), Vector256.Create(0, 2, 1, 3)), y = Vector256.Shuffle(b._lanes.AsDouble(), Vector256.Create(0, 2, 1, 3));
-        a = new((Avx.IsSupported ? Avx.UnpackLow(x, y) : Vector256.Create(x[0], y[0], x[2], y[2])).AsSingle());
-        b = new((Avx.IsSupported ? Avx.UnpackHigh(x, y) : Vector256.Create(x[1], y[1], x[3], y[3])).AsSingle());
+        ref float a = ref Unsafe.Add(ref table, 16 * (nint)rows), b = ref Unsafe.Add(ref table, 16 * (nint)Unsafe.Add(ref rows, 1));
+        ref float c = ref Unsafe.Add(ref table, 16 * (nint)Unsafe.Add(ref rows, 2)), d = ref Unsafe.Add(ref table, 16 * (nint)Unsafe.Add(ref rows, 3));
+        Pair(ref a, ref b, ref c, ref d, 0, out x0, out x1);
+        Pair(ref a, ref b, ref c, ref d, 4, out x2, out x3);
+        Pair(ref a, ref b, ref c, ref d, 8, out x4, out x5);
+        Pair(ref a, ref b, ref c, ref d, 12, out x6, out x7);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -50,4 +53,14 @@ internal readonly struct Floats256(Vector256<float> lanes) : IFloats<Floats256>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Iq SumPairs() => new Floats128(_lanes.GetLower() + _lanes.GetUpper()).SumPairs();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Pair(ref float a, ref float b, ref float c, ref float d, nuint at, out Floats256 even, out Floats256 odd)
+    {
+        // Loading by halves spares the shuffles that would cross them.
+        Vector256<double> x = Vector256.Create(Vector128.LoadUnsafe(ref a, at), Vector128.LoadUnsafe(ref c, at)).AsDouble();
+        Vector256<double> y = Vector256.Create(Vector128.LoadUnsafe(ref b, at), Vector128.LoadUnsafe(ref d, at)).AsDouble();
+        even = new((Avx.IsSupported ? Avx.UnpackLow(x, y) : Vector256.Create(x[0], y[0], x[2], y[2])).AsSingle());
+        odd = new((Avx.IsSupported ? Avx.UnpackHigh(x, y) : Vector256.Create(x[1], y[1], x[3], y[3])).AsSingle());
+    }
 }

@@ -34,11 +34,10 @@ internal readonly struct Floats512(Vector512<float> lanes) : IFloats<Floats512>
         new(Vector512.MultiplyAddEstimate(a._lanes, b._lanes, c._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Zip(ref Floats512 a, ref Floats512 b)
+    public static void LoadColumns(ref float table, ref int rows, out Floats512 x0, out Floats512 x1, out Floats512 x2, out Floats512 x3, out Floats512 x4, out Floats512 x5, out Floats512 x6, out Floats512 x7)
     {
-        Vector512<double> x = a._lanes.AsDouble(), y = b._lanes.AsDouble();
-        a = new((Avx512F.IsSupported ? Avx512F.PermuteVar8x64x2(x, Vector512.Create(0, 8, 1, 9, 2, 10, 3, 11), y) : Vector512.Create(x[0], y[0], x[1], y[1], x[2], y[2], x[3], y[3])).AsSingle());
-        b = new((Avx512F.IsSupported ? Avx512F.PermuteVar8x64x2(x, Vector512.Create(4, 12, 5, 13, 6, 14, 7, 15), y) : Vector512.Create(x[4], y[4], x[5], y[5], x[6], y[6], x[7], y[7])).AsSingle());
+        Four(ref table, ref rows, 0, out x0, out x1, out x2, out x3);
+        Four(ref table, ref rows, 8, out x4, out x5, out x6, out x7);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -50,4 +49,23 @@ internal readonly struct Floats512(Vector512<float> lanes) : IFloats<Floats512>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Iq SumPairs() => new Floats256(_lanes.GetLower() + _lanes.GetUpper()).SumPairs();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Four(ref float table, ref int rows, nuint at, out Floats512 x0, out Floats512 x1, out Floats512 x2, out Floats512 x3)
+    {
+        // Rows four apart are loaded together. Then one round of shuffles pairs neighbouring rows, and another the pairs.
+        Vector512<double> a = Halves(ref table, ref rows, 0, at), b = Halves(ref table, ref rows, 1, at), c = Halves(ref table, ref rows, 2, at), d = Halves(ref table, ref rows, 3, at);
+        Vector512<long> even = Vector512.Create(0, 8, 2, 10, 4, 12, 6, 14), odd = Vector512.Create(1, 9, 3, 11, 5, 13, 7, 15);
+        Vector512<long> low = Vector512.Create(0, 1, 8, 9, 4, 5, 12, 13), high = Vector512.Create(2, 3, 10, 11, 6, 7, 14, 15);
+        Vector512<double> p = Pick(a, even, b), q = Pick(a, odd, b), r = Pick(c, even, d), s = Pick(c, odd, d);
+        (x0, x1, x2, x3) = (new(Pick(p, low, r).AsSingle()), new(Pick(q, low, s).AsSingle()), new(Pick(p, high, r).AsSingle()), new(Pick(q, high, s).AsSingle()));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector512<double> Halves(ref float table, ref int rows, int row, nuint at) => Vector512.Create(
+        Vector256.LoadUnsafe(ref table, (16 * (nuint)Unsafe.Add(ref rows, row)) + at), Vector256.LoadUnsafe(ref table, (16 * (nuint)Unsafe.Add(ref rows, row + 4)) + at)).AsDouble();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector512<double> Pick(Vector512<double> a, Vector512<long> lanes, Vector512<double> b) =>
+        Avx512F.IsSupported ? Avx512F.PermuteVar8x64x2(a, lanes, b) : Vector512.Shuffle(a, lanes) | Vector512.Shuffle(b, lanes - Vector512.Create(8L));
 }

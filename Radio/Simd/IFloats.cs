@@ -26,8 +26,8 @@ internal interface IFloats<T>
     /// <summary>a·b + c.</summary>
     static abstract T MultiplyAdd(T a, T b, T c);
 
-    /// <summary>Takes samples from a and b in turn, and leaves the first half of them in a and the second in b.</summary>
-    static abstract void Zip(ref T a, ref T b);
+    /// <summary>Reads the columns of a table whose rows hold eight samples, from as many of the listed rows as a vector has samples. Unchecked.</summary>
+    static abstract void LoadColumns(ref float table, ref int rows, out T x0, out T x1, out T x2, out T x3, out T x4, out T x5, out T x6, out T x7);
 
     /// <summary>Unchecked, as <see cref="Load"/> is.</summary>
     void Store(ref float destination, nint offset);

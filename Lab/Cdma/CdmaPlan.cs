@@ -36,7 +36,7 @@ internal sealed record CdmaPlan(int PnOffset, LinkProfile Profile, CdmaSettings 
 
     public double Bandwidth => BasebandFilter.Bandwidth;
 
-    public double SearchBandwidth => Bandwidth + (2 * PilotSearch.RangeHz);
+    public double SearchBandwidth => Bandwidth + (2 * PilotSearch.RangeHz(DownlinkHz));
 
     public double DownlinkHz => Settings.DownlinkHz;
 

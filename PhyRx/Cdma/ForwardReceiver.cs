@@ -28,7 +28,7 @@ internal sealed class ForwardReceiver(double carrierHz, Combining combining, IFo
 
     private readonly DcBlocker _dc = new(CdmaTiming.SampleRate / 4);
     private readonly SampleHistory _history = new(PilotSearch.Samples + Stretch, Stretch);
-    private readonly PilotSearch _search = new();
+    private readonly PilotSearch _search = new(carrierHz);
     private readonly PathEstimate _paths = new();
     private readonly SlotDemodulator _slot = new(CdmaTiming.SlotPeriods, combining);
     private readonly WordReader _syncReader = new(SyncMessage.Bits);

@@ -16,12 +16,10 @@ internal readonly record struct FoundPilot(int Chip, double Position, double Fre
 /// Looks for a pilot by correlating 2048 chips with the whole PN period at once, by FFT, at both phases of the chips. Each
 /// call tries one frequency, from the nearest outwards, by shifting the spectrum; so the work in each slot is the same.
 /// </summary>
-internal sealed class PilotSearch
+/// <param name="carrierHz">The nominal carrier.</param>
+internal sealed class PilotSearch(double carrierHz)
 {
     public const int Chips = 2048, Samples = (Chips * CdmaTiming.SamplesPerChip) + (2 * ChipSampler.Reach);
-
-    /// <summary>How far off frequency a cell is found.</summary>
-    public const double RangeHz = 48e3;
 
     private const int Period = ShortPn.Period, BinShift = Period / Chips, TriesOnASnapshot = 8, Pieces = 64;
     private const double BinHz = CdmaTiming.ChipRate / Chips;
@@ -39,8 +37,11 @@ internal sealed class PilotSearch
     private float _energy;
     private int _tries;
 
-    /// <summary>The frequencies of one sweep.</summary>
-    public static int Bins => (2 * (int)(RangeHz / BinHz)) + 1;
+    // The frequencies of one sweep.
+    private int Bins { get; } = (2 * (int)(RangeHz(carrierHz) / BinHz)) + 1;
+
+    /// <summary>How far off frequency a cell is found: 55 ppm, as far as the matched filter still passes it.</summary>
+    public static double RangeHz(double carrierHz) => Math.Min(55e-6 * carrierHz, 150e3);
 
     /// <summary>Begins again, around a frequency at which the pilot is likeliest.</summary>
     public void Restart(double centreHz) => (_tries, _centreHz) = (0, centreHz);

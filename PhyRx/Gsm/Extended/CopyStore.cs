@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using SdrStack.Air.Gsm;
 using SdrStack.Radio;
 using SdrStack.Radio.Dsp;
@@ -35,7 +36,7 @@ internal sealed class CopyStore
         (Length, _symbolCount) = (Start + new BurstReceiver(burst).After(widest), widest.Early + burst.Length + widest.Late);
         (_copies, _turns, _samples, _symbols) = (new Copy[capacity], new Iq[capacity], new Iq[capacity * Length], new Iq[capacity * _symbolCount]);
         _ffts = [.. Enumerable.Range(0, BitOperations.Log2((uint)FftSize(frames)) + 1).Select(power => new Fft(Math.Max(4, 1 << power)))];
-        (_rows, _column, _spectrum, _power) = (new Iq[frames * _symbolCount], new Iq[frames], new Iq[FftSize(frames)], new float[FftSize(frames)]);
+        (_rows, _column, _spectrum, _power) = (new Iq[frames * _symbolCount], new Iq[frames], new Iq[FftSize(frames)], new float[2 * FftSize(frames)]);
         (_scratch, Sum) = (new Iq[Length], new Iq[Length]);
         Parts = [.. Enumerable.Range(0, BlockFormat.Bursts).Select(_ => new Iq[Length])];
     }
@@ -137,7 +138,7 @@ internal sealed class CopyStore
         if (spacing == 0)
             return 0;
         int frames = (span / spacing) + 1, size = FftSize(frames);
-        Span<float> power = _power.AsSpan(0, size);
+        Span<float> power = _power.AsSpan(0, 2 * size);
         Span<Iq> rows = _rows.AsSpan(0, frames * chosen.Symbols), column = _column.AsSpan(0, frames), spectrum = _spectrum.AsSpan(0, size);
         power.Clear();
         Turn(chosen, frequencyHz);
@@ -155,14 +156,18 @@ internal sealed class CopyStore
                 for (int frame = 0; frame < frames; frame++)
                     column[frame] = rows[(frame * chosen.Symbols) + symbol];
                 _ffts[BitOperations.Log2((uint)size)].Forward(column, spectrum);
-                for (int bin = 0; bin < spectrum.Length; bin++)
-                    power[bin] += spectrum[bin].Power;
+                TensorPrimitives.MultiplyAdd(Iq.Floats(spectrum), Iq.Floats(spectrum), power, power);
             }
         }
 
+        // The squares of I and of Q were summed apart.
         int peak = 0;
-        for (int bin = 1; bin < size; bin++)
+        for (int bin = 0; bin < size; bin++)
+        {
+            power[bin] = power[2 * bin] + power[(2 * bin) + 1];
             peak = power[bin] > power[peak] ? bin : peak;
+        }
+
         double turns = (peak + Peaks.Between(power[(peak - 1) & (size - 1)], power[peak], power[(peak + 1) & (size - 1)])) / size;
         return (turns - Math.Round(turns)) * AliasHz / spacing;
     }

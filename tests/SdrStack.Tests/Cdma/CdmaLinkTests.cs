@@ -43,16 +43,16 @@ public class CdmaLinkTests : VirtualBench
     }
 
     [Theory]
-    [InlineData(0, 0, 0)]
-    [InlineData(511, -50, 100)]
-    [InlineData(200, 33, 12.2)]
-    public void AHandsetLearnsTheOffsetTheTimeTheFrequencyAndItsDistance(int offset, double ppm, double km)
+    [InlineData(0, 0, 0, 881.52)]
+    [InlineData(511, -50, 100, 881.52)]
+    [InlineData(200, 33, 12.2, 1960)]
+    public void AHandsetLearnsTheOffsetTheTimeTheFrequencyAndItsDistance(int offset, double ppm, double km, double megahertz)
     {
-        Bench bench = new("cdma", $"cell.pnOffset={offset}", $"channel.ppm={ppm}", $"channel.distanceKm={km}", "channel.snr=3");
-        RunReport report = bench.RunUntil(0.45);
+        Bench bench = new("cdma", $"cell.pnOffset={offset}", $"cell.frequency={megahertz}M", $"channel.ppm={ppm}", $"channel.distanceKm={km}", "channel.snr=3");
+        RunReport report = bench.RunUntil(0.6);
         IReadOnlyDictionary<string, double> figures = report.Handsets[0].Figures;
         Assert.Equal((true, offset), (report.Passed, figures["pnOffset"]));
-        Assert.Equal(-ppm * 881.52, figures["cfoHz"], 25.0);
+        Assert.Equal(-ppm * megahertz, figures["cfoHz"], 25.0);
         Assert.Equal(2 * km / 299_792.458 * 1.2288e6, figures["timingAdvance"], 1.1);
         Assert.Equal(3, figures["snrDb"], 0.5);
 

@@ -36,13 +36,10 @@ internal sealed record CellReport(JsonObject Figures, IReadOnlyList<string> Line
 /// <param name="Seconds">Its place in the recording.</param>
 internal abstract record DecodedBlock(double Seconds)
 {
-    /// <summary>Null for one that its cell lists elsewhere.</summary>
-    public virtual JsonObject? Json => null;
-
     public abstract string Line { get; }
 
     public abstract CapturedPacket Packet { get; }
 
-    /// <summary>Writes <see cref="Json"/>. A kind of block that comes by the thousand writes itself instead.</summary>
-    public virtual void WriteTo(Utf8JsonWriter json) => Json?.WriteTo(json);
+    /// <summary>Writes it as an item of its cell's blocks; nothing, for one that the cell lists elsewhere.</summary>
+    public abstract void WriteTo(Utf8JsonWriter json);
 }

@@ -2,7 +2,6 @@ using System.Text.Json.Nodes;
 using SdrStack.Air.Lte;
 using SdrStack.Hardware.Settings;
 using SdrStack.Lab.Decoding;
-using SdrStack.Lab.Runs;
 using SdrStack.PhyRx.Lte;
 using SdrStack.Radio;
 
@@ -134,35 +133,5 @@ internal sealed record LteFoundCell(CleanSignal Signal, LteCell Cell, double Fra
         public void AddSib1(Sib1? valid) => (Sib1, Dropped) = (Sib1 ?? valid, Dropped + (valid is null ? 1 : 0));
 
         public void Measure(SubframeTracker tracker) => (Power, Noise, OffsetHz) = (Power + tracker.Grid.Reference.Power, Noise + tracker.Grid.Reference.Noise, tracker.FrequencyHz);
-    }
-
-    private sealed record MibBlock(double Seconds, bool IsTdd, int Frame, Mib Mib) : DecodedBlock(Seconds)
-    {
-        public override CapturedPacket Packet => MacLte.Packet(IsTdd, false, Frame, 0, 0, CapturedPacket.Words(Mib.Word).AsSpan(1));
-
-        public override string Line => $"sfn {Frame,4}.0  MIB  {Mib.Word:x6}";
-
-        public override JsonObject? Json => null;
-    }
-
-    private sealed record LteBlock(double Seconds, bool IsTdd, int Frame, int Subframe, int Rnti, Dci Dci, byte[] Octets) : DecodedBlock(Seconds)
-    {
-        private string Format => Dci.Format.ToString()["Format".Length..];
-
-        public override CapturedPacket Packet => MacLte.Packet(IsTdd, false, Frame, Subframe, Rnti, Octets);
-
-        public override string Line => $"sfn {Frame,4}.{Subframe}  rnti {Rnti,5}  DCI {Format,-2}  MCS {Dci.Mcs,2}  {Convert.ToHexStringLower(Octets)}";
-
-        public override JsonObject Json => new()
-        {
-            ["sfn"] = Frame,
-            ["subframe"] = Subframe,
-            ["rnti"] = Rnti,
-            ["dci"] = Format,
-            ["mcs"] = Dci.Mcs,
-            ["dai"] = IsTdd && Dci.Format != DciFormat.Format1C ? Dci.Dai : null,
-            ["tbs"] = 8 * Octets.Length,
-            ["hex"] = Convert.ToHexStringLower(Octets),
-        };
     }
 }

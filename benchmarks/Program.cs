@@ -9,6 +9,10 @@ using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using Perfolizer.Horology;
 using SdrStack.Benchmarks;
 using SdrStack.Benchmarks.Peers;
+using SdrStack.Benchmarks.Runs;
+
+if (args is [string name, .. string[] scenarios] && WholeRuns.ByName.TryGetValue(name, out var run))
+    return run(scenario => scenarios.Length == 0 || scenarios.Contains(scenario)) ? 0 : 1;
 
 // One process on one core, so that we and the peers meet the same machine.
 if (OperatingSystem.IsLinux() || OperatingSystem.IsWindows())

@@ -46,6 +46,8 @@ internal static class FlightReplay
         using RunOutputs outputs = new(note.Scenario, options);
         RunStations stations = new(note.Scenario, note.WithBase, note.Handsets, null, note.Scenario.Seed);
         double from = note.Streams.Zip(recordings, (stream, recording) => stream.Start / recording.SampleRate).Max();
+        if (from > note.AirSeconds + 60)
+            throw new BadInputException($"{Path.Join(note.Folder, FlightNote.FileName)}: a recording starts at {from:0.###} s, long after the run's end at {note.AirSeconds} s");
         bool cold = from > 0 && !note.IsSimulated;
         FlightPlayer[] players = [.. outputs.Start(stations, [.. note.Streams.Zip(recordings, (stream, recording) => new StreamPlan(stream.Name, stream.Members, recording.SampleRate, 0))], realTime: false)
             .Select((station, index) => new FlightPlayer(station, recordings[index], cold ? 0 : note.Streams[index].Start, note.Streams[index].Steps))];

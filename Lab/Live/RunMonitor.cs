@@ -1,5 +1,4 @@
 using SdrStack.Lab.Runs;
-using SdrStack.Lab.Scenarios;
 using SdrStack.Stations;
 
 namespace SdrStack.Lab.Live;
@@ -11,22 +10,20 @@ internal sealed class RunMonitor(double interval) : IRunWatcher
     private const int RatesKept = 240, EventsKept = 5;
 
     private readonly Lock _lock = new();
-    private readonly Queue<RunReport> _reports = new();
+    private readonly Queue<(double Seconds, Rate Down, Rate Up)> _rates = new();
     private readonly Queue<(double Seconds, string Words)> _events = new();
     private Dictionary<string, ReceiverMonitor> _receivers = [];
     private RunStations? _stations;
     private Schedule? _schedule;
-    private double _seconds, _reported;
+    private RunReport? _report;
+    private double _seconds;
 
     public void OnStart(RunStations stations)
     {
         lock (_lock)
         {
-            (_stations, _schedule, _seconds, _reported) = (stations, new(stations.Scenario.Cell, stations.Members[0].IsBase), 0, 0);
+            (_stations, _schedule, _report) = (stations, new(stations.Scenario.Cell, stations.Members[0].IsBase), stations.Report(0, 0, new(0, 0)));
             _receivers = stations.Members.DistinctBy(member => member.Hears).ToDictionary(member => member.Hears, member => new ReceiverMonitor(member, stations.Scenario.Cell));
-            _events.Clear();
-            _reports.Clear();
-            _reports.Enqueue(stations.Report(0, 0, new(0, 0)));
         }
     }
 
@@ -47,8 +44,11 @@ internal sealed class RunMonitor(double interval) : IRunWatcher
         {
             foreach (ReceiverMonitor receiver in _receivers.Values)
                 receiver.Update();
-            if ((_seconds = seconds) >= _reported + interval)
-                Keep(_reports, _stations!.Report(_reported = seconds, 0, new(radio.Lost, radio.Late)), RatesKept + 1);
+            if ((_seconds = seconds) < _report!.AirSeconds + interval)
+                return;
+            (RunReport before, _report) = (_report, _stations!.Report(seconds, 0, new(radio.Lost, radio.Late)));
+            double elapsed = _report.AirSeconds - before.AirSeconds;
+            Keep(_rates, (_report.AirSeconds, Rate.Between(before.Downlink, _report.Downlink, elapsed), Rate.Between(before.Uplink, _report.Uplink, elapsed)), RatesKept);
         }
     }
 
@@ -57,12 +57,11 @@ internal sealed class RunMonitor(double interval) : IRunWatcher
     {
         lock (_lock)
         {
-            if (_schedule is null)
-                return null;
-            (RunReport Before, RunReport After)[] steps = [.. _reports.Zip(_reports.Skip(1))];
-            return new(
-                _reports.Last(), _seconds, [.. steps.Select(step => step.After.AirSeconds)], [.. Metric.Directions.Select(name => Direction(name, steps))],
-                _schedule.View(_seconds), [.. _events.OrderBy(each => each.Seconds).Select(each => $"{each.Seconds:0.000} s: {each.Words}")]);
+            DirectionView Direction(string name, Rate[] rates) =>
+                new(name, Array.ConvertAll(rates, rate => rate.ThroughputBps), Array.ConvertAll(rates, rate => rate.BlockErrorRate), _receivers.GetValueOrDefault(name)?.View());
+            return _report is null ? null : new(
+                _report, _seconds, [.. _rates.Select(each => each.Seconds)], [Direction("downlink", [.. _rates.Select(each => each.Down)]), Direction("uplink", [.. _rates.Select(each => each.Up)])],
+                _schedule!.View(_seconds), [.. _events.OrderBy(each => each.Seconds).Select(each => $"{each.Seconds:0.000} s: {each.Words}")]);
         }
     }
 
@@ -73,12 +72,10 @@ internal sealed class RunMonitor(double interval) : IRunWatcher
             queue.Dequeue();
     }
 
-    private DirectionView Direction(string name, (RunReport Before, RunReport After)[] steps)
+    private readonly record struct Rate(double ThroughputBps, double BlockErrorRate)
     {
-        (double Seconds, FlowReport Before, FlowReport After)[] flows = [.. steps.Select(step => (step.After.AirSeconds - step.Before.AirSeconds, step.Before.Flow(name), step.After.Flow(name)))];
-        return new(
-            name, [.. flows.Select(flow => Math.Round(8 * (flow.After.BytesDelivered - flow.Before.BytesDelivered) / flow.Seconds))],
-            [.. flows.Select(flow => Math.Round(Math.Min(1, (double)(flow.After.BlockErrors - flow.Before.BlockErrors) / Math.Max(1, flow.After.Blocks - flow.Before.Blocks)), 4))],
-            _receivers.GetValueOrDefault(name)?.View());
+        public static Rate Between(FlowReport before, FlowReport after, double seconds) => new(
+            Math.Round(8 * (after.BytesDelivered - before.BytesDelivered) / seconds),
+            Math.Round(Math.Min(1, (double)(after.BlockErrors - before.BlockErrors) / Math.Max(1, after.Blocks - before.Blocks)), 4));
     }
 }

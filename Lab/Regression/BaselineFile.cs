@@ -26,6 +26,8 @@ internal sealed record Baseline(string Scenario, string Setup, string Settings, 
         .Select(tracked => (tracked.Metric.Name, Values: runs.Select(run => tracked.Metric.Worst(run, tracked.MoreIsBetter)).OfType<double>().ToArray()))
         .Where(metric => metric.Values.Length == runs.Count).ToDictionary(metric => metric.Name, metric => Spread.Of(metric.Values)));
 
+    public bool IsOn(string setup) => Setup.Equals(setup, StringComparison.OrdinalIgnoreCase);
+
     private static IEnumerable<string> Leaves(string path, JsonNode? node) => node switch
     {
         null => [],
@@ -60,14 +62,15 @@ internal sealed class BaselineFile
 
     public string Path { get; }
 
-    /// <summary>Of those with a scenario's name, the one with its settings comes first.</summary>
+    /// <summary>One for a scenario's settings, under whatever name it had; failing that, one of its name.</summary>
     public Baseline? Find(Scenario scenario, string setup) =>
-        _baselines.Where(baseline => baseline.Scenario == scenario.Name && baseline.Setup == setup).MaxBy(baseline => baseline.Settings == Baseline.Fingerprint(scenario));
+        _baselines.Where(baseline => baseline.IsOn(setup)).OrderByDescending(baseline => baseline.Scenario == scenario.Name).ToArray() is var candidates
+            && Array.Find(candidates, baseline => baseline.Settings == Baseline.Fingerprint(scenario)) is Baseline fitting ? fitting : Array.Find(candidates, baseline => baseline.Scenario == scenario.Name);
 
     /// <summary>Replaces a scenario's baseline on one set-up, and keeps all others.</summary>
     public void Store(Baseline baseline)
     {
-        _baselines.RemoveAll(old => (old.Scenario, old.Setup) == (baseline.Scenario, baseline.Setup) && (old.Settings == baseline.Settings || !_renewed.Contains(old)));
+        _baselines.RemoveAll(old => old.Scenario == baseline.Scenario && old.IsOn(baseline.Setup) && (old.Settings == baseline.Settings || !_renewed.Contains(old)));
         _baselines.Add(baseline);
         _renewed.Add(baseline);
         Documents.Write(Path, new { Version, Baselines = _baselines.OrderBy(each => each.Scenario, StringComparer.Ordinal).ThenBy(each => each.Setup, StringComparer.Ordinal) });

@@ -19,7 +19,7 @@ internal static class Suite
     /// <param name="paths">Files, built-in names, and folders, which are searched to any depth.</param>
     /// <param name="changes">For every scenario.</param>
     /// <param name="baseline">One file for all, in place of each folder's own.</param>
-    public static SuiteEntry[] Load(IEnumerable<string> paths, IReadOnlyList<string> changes, BaselineFile? baseline)
+    public static SuiteEntry[] Load(IReadOnlyList<string> paths, IReadOnlyList<string> changes, BaselineFile? baseline)
     {
         Dictionary<string, BaselineFile> beside = [];
         BaselineFile? Baselines(string file)
@@ -29,8 +29,11 @@ internal static class Suite
                 : beside[Path.GetFullPath(path)] = beside.GetValueOrDefault(Path.GetFullPath(path)) ?? new(path, mustExist: false));
         }
 
-        return [.. paths.SelectMany(Files).DistinctBy(file => file == "" ? file : Path.GetFullPath(file)).Select(file => new SuiteEntry(ScenarioFile.Load(file, changes), file, Baselines(file)))];
+        return [.. paths.SelectMany(Files).DistinctBy(Whole).Where(file => baseline is null || Whole(file) != Whole(baseline.Path) || paths.Contains(file))
+            .Select(file => new SuiteEntry(ScenarioFile.Load(file, changes), file, Baselines(file)))];
     }
+
+    private static string Whole(string path) => path == "" ? path : Path.GetFullPath(path);
 
     private static string[] Files(string path) => !Directory.Exists(path) ? [path]
         : Search(path).ToArray() is [_, ..] files ? files

@@ -49,6 +49,8 @@ internal sealed record RadioStream(double Seconds, double CpuSeconds, RadioRepor
             }
         }
 
+        // Twice, so that all that was built is in the oldest generation, and later collections do not move it.
+        GC.Collect();
         GC.Collect();
         TimeSpan started = Environment.CpuUsage.TotalTime;
         Each(index => runners[index].Start());

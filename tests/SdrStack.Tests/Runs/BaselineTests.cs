@@ -27,6 +27,7 @@ public class BaselineTests : Sandbox
         Assert.Equal((true, true), ((bool)replay["replay"]["same"], ((string)replay["problems"][0]).EndsWith("from the baseline", StringComparison.Ordinal)));
 
         Assert.Contains("is for other settings", Run("regress", scenario, "--snr", "16").Output);
+        Assert.Contains("but the baseline has", Run("regress", scenario, "--set", "name=renamed", "--flights", In("f")).Output);
     }
 
     [Fact]

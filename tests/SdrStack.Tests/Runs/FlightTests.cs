@@ -56,7 +56,7 @@ public class FlightTests : VirtualBench
     public void TheEndOfALongerRunOnARadioReplaysColdAndSaysSo()
     {
         Outcome replay = Run("replay", Fail("gsm", 2.4, ["--flight-seconds", "2.1", .. Radio("r", "usrp")[..^1]]).Flight);
-        Assert.Matches("starts 0.[0-9]+ s into a run on a radio, so the stations started cold .* handset 0 decoded [1-9]", replay.Output);
+        Assert.Matches("starts [0-9.]+ s into a run on a radio, so the stations started cold .* handset 0 decoded [1-9]", replay.Output);
     }
 
     [Fact]

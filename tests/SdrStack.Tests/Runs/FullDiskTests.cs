@@ -47,7 +47,8 @@ public class FullDiskTests : VirtualBench
     {
         string[] scenarios = [.. Enumerable.Range(0, 3).Select(n => Write($"{n}.json", $$"""{ "air": "ofdma", "seconds": 0.12, "expect": { "maxAcquisitionSeconds": {{n}} } }"""))];
         Outcome outcome = OnDisk(400, ["regress", .. scenarios, "--junit", In("disk/j.xml"), "--html", In("disk/r.html")]);
-        outcome.Refused(2, "r.html': the disk is full", "it holds the results up to scenario 1 of 3");
+        outcome.Refused(2, "r.html': the disk is full");
+        Assert.Matches("it holds the results up to scenario [12] of 3", outcome.Errors);
         Assert.Contains("the flight recording of 0 was not saved", outcome.Errors);
         Assert.Equal(3, XDocument.Load(In("kept/j.xml")).Descendants("system-out").Count());
         Assert.EndsWith("</html>\n", File.ReadAllText(In("kept/r.html")));

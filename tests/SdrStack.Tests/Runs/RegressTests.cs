@@ -99,7 +99,7 @@ public class RegressTests : VirtualBench
     [Fact]
     public void OnOneLoopedRadioLostSamplesFailTheirExpectationAndReplay()
     {
-        string scenario = Write("s.json", """{ "air": "gsm", "seconds": 0.9, "expect": { "maxSamplesLost": 100 } }""");
+        string scenario = Write("s.json", """{ "air": "gsm", "seconds": 2.5, "expect": { "maxSamplesLost": 100 } }""");
         JsonNode run = Run(["regress", scenario, "--junit", In("j.xml"), .. Radio("r", "usrp,drop_at=0.6,drop=777")]).Expect(1)["cases"][0]["run"];
         Assert.Equal("777 samples were lost, but at most 100 was expected", (string)Assert.Single(run["problems"].AsArray()));
         Assert.Contains($"serial={Path.GetFileName(Folder)}r", Cases[0].ToString());
@@ -114,7 +114,7 @@ public class RegressTests : VirtualBench
     {
         Radio("a", "lime,end=a,ppm=4");
         string[] radios = ["--radio", "a", .. Radio("b", "usrp,end=b,ppm=-6")];
-        JsonNode cases = Run(["regress", Write("1.json", """{ "air": "gsm", "seconds": 1, "handsets": 2 }"""), Write("2.json", """{ "air": "gsm", "seconds": 0.8, "expect": { "maxAcquisitionSeconds": 0 } }"""),
+        JsonNode cases = Run(["regress", Write("1.json", """{ "air": "gsm", "seconds": 5, "handsets": 2 }"""), Write("2.json", """{ "air": "gsm", "seconds": 0.8, "expect": { "maxAcquisitionSeconds": 0 } }"""),
             "--flights", Folder, .. radios]).Expect(1)["cases"];
         Assert.Equal(["passed", "failed"], cases.AsArray().Select(each => (string)each["outcome"]));
         Assert.Equal(10, 1e6 * (double)cases[0]["run"]["handsets"][1]["figures"]["cfoHz"] / 938.4e6, 0.1);
@@ -125,7 +125,7 @@ public class RegressTests : VirtualBench
     [Fact]
     public void ARadioFaultIsAnErrorInTheReportAndTheSuiteGoesOn()
     {
-        Outcome outcome = Run(["regress", Write("1.json", """{ "air": "gsm" }"""), Write("2.json", """{ "air": "gsm", "seconds": 0.8 }"""), "--junit", In("j.xml"), .. Radio("r", "usrp,unplug_at=1")]);
+        Outcome outcome = Run(["regress", Write("1.json", """{ "air": "gsm" }"""), Write("2.json", """{ "air": "gsm", "seconds": 0.1 }"""), "--junit", In("j.xml"), .. Radio("r", "usrp,unplug_at=3")]);
         outcome.Refused(3, "no such device");
         Assert.Equal([1, 0], Cases.Select(each => each.Elements("error").Count()));
     }

@@ -57,7 +57,8 @@ public class TunTests : VirtualBench
     {
         (string[] a, string[] b) = (Radio("a", "lime,end=a"), Radio("b", "usrp,end=b"));
         using End mast = new(["base", "gsm", "--tun", .. a]);
-        Run(["handset", "gsm", "--seconds", "3.5", .. b]);
+        WaitUntilStreaming(mast.Process, "a");
+        Run(["handset", "gsm", "--seconds", "5", .. b]);
         Assert.Contains("give it --tun", (string)mast.Stop(1)["problems"][0]);
     }
 
@@ -110,16 +111,16 @@ public class TunTests : VirtualBench
 
     private sealed class End : IDisposable
     {
-        private readonly Process _process;
-
         /// <summary>Starts it, and waits until its interface is there.</summary>
         public End(string[] args)
         {
-            _process = Start("unshare", ["--map-root-user", "--net", "dotnet", typeof(Cli.Program).Assembly.Location, .. args]);
-            Assert.Matches("^the interface .* is up", _process.StandardError.ReadLine());
+            Process = Start("unshare", ["--map-root-user", "--net", "dotnet", typeof(Cli.Program).Assembly.Location, .. args]);
+            Assert.Matches("^the interface .* is up", Process.StandardError.ReadLine());
         }
 
-        public Process Begin(params string[] command) => Start("nsenter", ["--target", $"{_process.Id}", "--user", "--net", "--preserve-credentials", .. command]);
+        public Process Process { get; }
+
+        public Process Begin(params string[] command) => Start("nsenter", ["--target", $"{Process.Id}", "--user", "--net", "--preserve-credentials", .. command]);
 
         public Outcome Do(params string[] command) => Finish(Begin(command));
 
@@ -133,16 +134,16 @@ public class TunTests : VirtualBench
 
         public JsonNode Stop(int status)
         {
-            Interrupt(_process);
-            string output = _process.StandardOutput.ReadToEnd();
-            _process.WaitForExit();
-            return new Outcome(_process.ExitCode, output, _process.StandardError.ReadToEnd()).Expect(status);
+            Interrupt(Process);
+            string output = Process.StandardOutput.ReadToEnd();
+            Process.WaitForExit();
+            return new Outcome(Process.ExitCode, output, Process.StandardError.ReadToEnd()).Expect(status);
         }
 
         public void Dispose()
         {
-            _process.Kill();
-            _process.Dispose();
+            Process.Kill();
+            Process.Dispose();
         }
     }
 }

@@ -2,6 +2,7 @@ using SdrStack.Hardware.Files;
 using SdrStack.Hardware.Settings;
 using SdrStack.Lab.Decoding;
 using SdrStack.Lab.Sweeps;
+using SdrStack.Radio;
 
 namespace SdrStack.Lab;
 

@@ -33,7 +33,7 @@ internal sealed record SweepFile(string Path, string Experiment, ulong Seed, boo
         foreach (SweepFile file in files)
         {
             if ((file.Experiment, file.Seed, file.Quick) != (experiment, seed, quick))
-                throw new BadInputException($"{file.Path} holds '{Command(file.Experiment, file.Seed, file.Quick)}', which cannot be added to '{Command(experiment, seed, quick)}'");
+                throw new BadInputException($"{file.Path} holds '{Command(file.Experiment, file.Seed, file.Quick)}', which cannot be added to '{Command(experiment, seed, quick)}'; move it away, or name another file");
             foreach (Measurement measurement in file.Measurements)
                 ledger.Add(measurement);
         }

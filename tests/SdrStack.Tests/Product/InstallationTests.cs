@@ -11,8 +11,8 @@ public class InstallationTests(InstallationTests.Installations installed) : ICla
     [Fact]
     public async Task ThePackedToolRunsEveryBuiltInScenario() => AssertTour(await installed.Tool);
 
-    [Fact]
-    public async Task AFreshCloneRunsEveryBuiltInScenario() => AssertTour(await installed.Clone);
+    [Fact, Trait("Category", "Clone")]
+    public void AFreshCloneRunsEveryBuiltInScenario() => AssertTour(installed.RunClone());
 
     [Fact]
     public async Task TheManualsExamplePassesOnThePackedLibrary()
@@ -26,7 +26,7 @@ public class InstallationTests(InstallationTests.Installations installed) : ICla
 
     private static void AssertTour(Outcome outcome) => Assert.Equal(ScenarioFile.BuiltIn, outcome.Expect(0)["runs"].AsArray().Select(run => (string)run["scenario"]));
 
-    /// <summary>They are slow, so they all run at once.</summary>
+    /// <summary>The packages are made once, and the tool and the example are tried side by side.</summary>
     public sealed class Installations : Sandbox
     {
         // No package of this version can be in a user's cache.
@@ -36,13 +36,6 @@ public class InstallationTests(InstallationTests.Installations installed) : ICla
         {
             Directory.CreateDirectory(In("mi carpeta"));
             Shell("localedef -i es_ES -f UTF-8 ./es_ES.UTF-8 && test \"$(locale decimal_point)\" = ,").Expect(0);
-            Clone = Task.Run(() => Shell("""
-                git init -q --bare origin.git
-                git --git-dir=origin.git --work-tree="$REPOSITORY" add --all
-                git --git-dir=origin.git --work-tree="$REPOSITORY" -c user.name=test -c user.email=test@localhost -c commit.gpgsign=false commit -qm 'As it is now'
-                git clone -q "file://$PWD/origin.git" 'mi copia'
-                'mi copia/sdrstack' link --json
-                """));
             Task packed = Task.Run(() => Shell($"""
                 dotnet pack "$REPOSITORY/SdrStack.sln" --no-build --configuration {Path.GetFileName(Path.TrimEndingDirectorySeparator(AppContext.BaseDirectory))} --disable-build-servers -p:PackageVersion={Version} --output "$PWD/paquetes"
                 """).Expect(0));
@@ -55,13 +48,19 @@ public class InstallationTests(InstallationTests.Installations installed) : ICla
 
         public static string ExampleCode => Regex.Match(File.ReadAllText(Path.Join(Repository, "docs/library.md")), "```csharp\n(.*?)```", RegexOptions.Singleline).Groups[1].Value;
 
-        public Task<Outcome> Clone { get; }
-
         public Task<Outcome> Tool { get; }
 
         public Task<Outcome> Example { get; }
 
         public string LibraryDocumentation => File.ReadAllText(In($"mi carpeta/restored/sdrstack.lab/{Version}/lib/net10.0/SdrStack.Lab.xml"));
+
+        public Outcome RunClone() => Shell("""
+            git init -q --bare origin.git
+            git --git-dir=origin.git --work-tree="$REPOSITORY" add --all
+            git --git-dir=origin.git --work-tree="$REPOSITORY" -c user.name=test -c user.email=test@localhost -c commit.gpgsign=false commit -qm 'As it is now'
+            git clone -q "file://$PWD/origin.git" 'mi copia'
+            'mi copia/sdrstack' link --json
+            """);
 
         private static async Task<Outcome> After(Task first, Func<Outcome> then)
         {

@@ -41,7 +41,8 @@ internal sealed class RunWatchers
             _output.Note($"The live view is at {server.Address}");
 
         RunReport report;
-        using (Dashboard? dashboard = parsed.GetValue(_plain) ? null : Dashboard.TryStart(_output, monitor))
+        using TerminalSeat? seat = _output.HasTerminal ? new() : null;
+        using (Dashboard? dashboard = seat is null || parsed.GetValue(_plain) || Environment.GetEnvironmentVariable("TERM") == "dumb" ? null : new(monitor, seat))
             report = run(options with { Flight = flight, Watchers = server is null && dashboard is null ? [] : [monitor], IsPaced = server is not null });
         return report is { Passed: false, FileFault: null } ? report with { Flight = flight?.Save(report) } : report;
     }

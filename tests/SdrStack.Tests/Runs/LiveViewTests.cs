@@ -71,7 +71,7 @@ public class LiveViewTests : VirtualBench
     }
 
     [Fact]
-    public void ATerminalShowsTheDashboardAndIsLeftWithTheReportAlone()
+    public void ATerminalShowsTheDashboardUntilAnotherRunComes()
     {
         string Tmux(params string[] args) => Finish(Start("tmux", ["-u", "-f", "/dev/null", "-S", In("tmux"), .. args], ("LANG", "C.UTF-8"))).Output;
         string Await(string pattern) => Enumerable.Range(0, 1200).Select(_ =>
@@ -85,6 +85,20 @@ public class LiveViewTests : VirtualBench
             string live = Await(@"(?s)downlink +[5-7]\d\.\d kbit/s +[▁-█].*is connected");
             Assert.StartsWith($"{Hostile}: GPRS", live);
             Assert.Equal(2, Regex.Count(live, @"EVM +1[12]\.\d %.*█"));
+
+            // It makes way for another run on the same terminal.
+            string terminal = Tmux("display-message", "-p", "#{pane_tty}").Trim();
+            Process other = Start("sh", ["-c", "exec dotnet \"$@\" 2>\"$0\"", terminal, typeof(Cli.Program).Assembly.Location, "link", "gsm", "--web"]);
+            try
+            {
+                Await("(?s)^(?!.*blocks lost)");
+            }
+            finally
+            {
+                Interrupt(other);
+                Finish(other);
+            }
+
             Tmux("send-keys", "C-c");
             Assert.DoesNotContain("blocks lost", Await("PASSED"));
         }

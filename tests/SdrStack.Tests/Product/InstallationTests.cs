@@ -6,12 +6,13 @@ using SdrStack.Tests.Support;
 namespace SdrStack.Tests.Product;
 
 /// <summary>Each way of installing, outside the checkout, in a folder with a space in its name and under a Spanish locale. None needs a network.</summary>
+[Trait("Category", "Installation")]
 public class InstallationTests(InstallationTests.Installations installed) : IClassFixture<InstallationTests.Installations>
 {
     [Fact]
     public async Task ThePackedToolRunsEveryBuiltInScenario() => AssertTour(await installed.Tool);
 
-    [Fact, Trait("Category", "Clone")]
+    [Fact]
     public void AFreshCloneRunsEveryBuiltInScenario() => AssertTour(installed.RunClone());
 
     [Fact]

@@ -25,6 +25,7 @@ internal sealed class BaseMac
     private readonly AccessServer _access;
     private readonly byte[] _sib1 = new byte[64], _sib2 = new byte[64], _block;
     private readonly int _sib1Bits, _sib2Bits;
+    private bool _yielded;
 
     public BaseMac(LteCell cell, Sib2 common, BaseSettings settings, Connection[] connections, IDownlinkWriter writer, int seed)
     {
@@ -50,7 +51,11 @@ internal sealed class BaseMac
         if (Connections.Length == 0)
             AddPattern();
         _access.Respond(_now);
-        _downlink.Schedule(_now);
+
+        // A narrow cell's PDCCH may hold only one strong DCI, and then the two directions take turns.
+        _yielded = !_yielded && _uplink.WasCrowdedOut && (_uplink.Planned(time, false) ?? _uplink.Planned(time, true)) is not null;
+        if (!_yielded)
+            _downlink.Schedule(_now);
         foreach (bool second in (ReadOnlySpan<bool>)[false, true])
         {
             if (_uplink.Planned(time, second) is not long planned)

@@ -16,6 +16,9 @@ internal sealed class UplinkScheduler(LteCell cell, Sib2 common, Connection[] co
     private readonly ProportionalFair _fair = new(connections.Length, memory: 50);
     private readonly float[] _rates = new float[connections.Length];
 
+    /// <summary>Whether the last subframe that was planned got no grant for want of room on the PDCCH.</summary>
+    public bool WasCrowdedOut { get; private set; }
+
     /// <summary>The first or the second uplink subframe that a downlink one plans. Only configuration 0 has a second.</summary>
     public long? Planned(long time, bool second) => cell.Tdd?.Assignment == 0 && !second && time % 5 != 0 ? null : _timing.Granted(time, second);
 
@@ -49,6 +52,7 @@ internal sealed class UplinkScheduler(LteCell cell, Sib2 common, Connection[] co
     public void Schedule(DownlinkSubframe now, UplinkSubframe plan, bool second)
     {
         _fair.Age();
+        WasCrowdedOut = false;
         int number = _timing.UplinkProcess(plan.Time);
         for (int n = 0; n < connections.Length; n++)
         {
@@ -61,7 +65,9 @@ internal sealed class UplinkScheduler(LteCell cell, Sib2 common, Connection[] co
             (Connection link, HarqProcess process) = (connections[n], connections[n].Up[number]);
             bool fresh = process.State == HarqState.Free;
             Grant? wanted = fresh ? Fit(link, start, free) : process.Grant.Blocks > free ? null : (process.Missed ? process.Grant with { Version = 0 } : process.Grant.Again) with { Start = start };
-            if (Shifted(wanted, plan) is not Grant grant || now.FindPlace(link.Rnti, link.Aggregation) is not (int, int) place)
+            (int, int)? room = now.FindPlace(link.Rnti, link.Aggregation);
+            WasCrowdedOut = room is null && plan.Granted == 0;
+            if (Shifted(wanted, plan) is not Grant grant || room is not (int, int) place)
                 continue;
             if (fresh)
             {

@@ -55,8 +55,14 @@ internal static class QamDemapper
             }
 
             ref int from = ref planes[0], to = ref pairs[done * bitsPerSymbol / 2];
-            for (nint n = 0; bitsPerSymbol == 4 && n < count; n++)
-                (Unsafe.Add(ref to, 2 * n), Unsafe.Add(ref to, (2 * n) + 1)) = (Unsafe.Add(ref from, n), Unsafe.Add(ref from, n + Stretch));
+            for (nuint n = 0; bitsPerSymbol == 4 && n < (nuint)count; n += (nuint)half)
+            {
+                Vector.Widen(Vector.AsVectorUInt32(Vector.LoadUnsafe(ref from, n)), out Vector<ulong> firstLow, out Vector<ulong> firstHigh);
+                Vector.Widen(Vector.AsVectorUInt32(Vector.LoadUnsafe(ref from, n + Stretch)), out Vector<ulong> secondLow, out Vector<ulong> secondHigh);
+                Vector.AsVectorInt32(firstLow | (secondLow << 32)).StoreUnsafe(ref to, 2 * n);
+                Vector.AsVectorInt32(firstHigh | (secondHigh << 32)).StoreUnsafe(ref to, (2 * n) + (nuint)half);
+            }
+
             for (nint n = 0; bitsPerSymbol == 6 && n < count; n++, to = ref Unsafe.Add(ref to, 3))
                 (to, Unsafe.Add(ref to, 1), Unsafe.Add(ref to, 2)) = (Unsafe.Add(ref from, n), Unsafe.Add(ref from, n + Stretch), Unsafe.Add(ref from, n + (2 * Stretch)));
         }

@@ -100,6 +100,13 @@ public class LteLinkTests : Sandbox
     }
 
     [Fact]
+    public void BothDirectionsShareAPdcchThatHoldsOneDci()
+    {
+        RunReport report = new Bench("lte-fdd", "cell.prb=6", "channel.snr=3").RunUntil(0.6);
+        Assert.All([report.Downlink, report.Uplink], flow => Assert.InRange(flow.Blocks, 180, 400));
+    }
+
+    [Fact]
     public void EachSpoiltBlockIsSentOnceMore() =>
         Assert.Equal(3, new Bench("lte-fdd", "cell.prb=6", "cell.spoil=[5,20,21]").RunUntil(0.25).Downlink.Retransmissions);
 

@@ -52,8 +52,7 @@ internal static class FeedbackExperiments
         Curve silence = sweep.Measure("DTX to ACK", [0], new(int.MaxValue, sweep.Quick ? 32 : 320), (snrDb, random) => Acks(6, null, snrDb, random));
         double?[] margins = [.. curves.Select(curve => curve.Margin(0.01))];
         return ([.. curves, silence with { Style = (2, Format1a.Length) }], [("worstMarginDb", margins.Contains(null) ? null : margins.Min()), ("dtxToAck", silence.Points[0].Rate)]);
-    })
-    { Limit = 0.01 };
+    });
 
     // A straight line between the two nearest rates lies above a curve that falls ever more slowly.
     private static double? RateAt(Curve curve, double? x) => curve.Points.Zip(curve.Points.Skip(1)).Where(pair => x >= pair.First.X && x <= pair.Second.X)

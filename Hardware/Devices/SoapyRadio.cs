@@ -13,6 +13,9 @@ internal sealed class SoapyRadio : IRadio
 {
     private const int TimeoutUs = 100_000, ClosingSamples = 64;
 
+    // A USRP reports each packet of a backlog and a Lime only some, so reports count once in this long.
+    private const double LateSeconds = 0.1;
+
     // A device that moves no samples for this long has gone: an unplugged Lime only ever times out.
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(1), StartingPatience = TimeSpan.FromSeconds(3), ClosingPatience = TimeSpan.FromSeconds(0.05);
     private static readonly Logger Log = LogManager.GetCurrentClassLogger();
@@ -21,7 +24,7 @@ internal sealed class SoapyRadio : IRadio
     private readonly SoapyStream _receiver;
     private readonly SoapyStream? _transmitter;
     private readonly Iq[] _scratch;
-    private long _originNs, _received, _lastRead, _late, _clipped;
+    private long _originNs, _received, _lastRead, _late, _lateUntil, _clipped;
     private long? _sent;
     private bool _started, _timed, _closing, _hasStatus = true;
 
@@ -124,7 +127,7 @@ internal sealed class SoapyRadio : IRadio
     {
         _receiver.Activate();
         _transmitter?.Activate();
-        (_started, _closing, _received, _clipped, _lastRead) = (false, false, 0, 0, Stopwatch.GetTimestamp());
+        (_started, _closing, _received, _clipped, _lateUntil, _lastRead) = (false, false, 0, 0, long.MinValue, Stopwatch.GetTimestamp());
     }
 
     public int Receive(Span<Iq> samples, out long time)
@@ -170,7 +173,8 @@ internal sealed class SoapyRadio : IRadio
         for (int events = 0; _hasStatus && events < 64 && _transmitter!.ReadStatus() is var code and not ErrorCode.Timeout; events++)
         {
             _hasStatus = code != ErrorCode.NotSupported;
-            Volatile.Write(ref _late, _late + (code is ErrorCode.TimeError or ErrorCode.Underflow ? 1 : 0));
+            if (code is ErrorCode.TimeError or ErrorCode.Underflow)
+                CountLate(time);
         }
     }
 
@@ -215,6 +219,14 @@ internal sealed class SoapyRadio : IRadio
             Receive(_scratch.AsSpan(0, BlockLength * Antennas), out _);
     }
 
+    private void CountLate(long time)
+    {
+        if (time < _lateUntil)
+            return;
+        _lateUntil = time + (long)(LateSeconds * SampleRate);
+        Volatile.Write(ref _late, _late + 1);
+    }
+
     private void EndBurst(long? time)
     {
         Span<Iq> zeros = _scratch.AsSpan(0, ClosingSamples * Antennas);
@@ -234,7 +246,7 @@ internal sealed class SoapyRadio : IRadio
             done += result.NumSamples;
             if (code is ErrorCode.TimeError or ErrorCode.Underflow)
             {
-                Volatile.Write(ref _late, _late + 1);
+                CountLate(time ?? 0);
                 return;
             }
 

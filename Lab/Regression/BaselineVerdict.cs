@@ -19,13 +19,13 @@ internal sealed record Comparison([property: JsonIgnore] Limit Limit, Spread Bas
 
     public string? Failure => !IsWorse ? null
         : $"{(Measured[0] is double value ? Limit.Metric.Says(value) : $"{Name} was not measured")}, but the baseline has {Baseline.Mean} and allows {Bound}"
-            + $"; further runs gave {string.Join(" and ", Measured.Skip(1).Select(other => other is double again ? $"{Spread.Round(again)}" : "nothing"))}";
+            + $"; further runs gave {string.Join(", ", Measured.Skip(1).Select(other => other is double again ? $"{Spread.Round(again)}" : "nothing"))}";
 }
 
-/// <summary>Judges a scenario by its baseline. One unlucky run proves nothing, so a metric fails only if it is beyond its limit in three runs on different seeds.</summary>
+/// <summary>Judges a scenario by its baseline. One unlucky run proves nothing, so a metric fails only if it is beyond its limit in four runs on different seeds.</summary>
 internal static class BaselineVerdict
 {
-    public const int Runs = 3;
+    public const int Runs = 4;
 
     /// <param name="baseline">What to compare with.</param>
     /// <param name="first">The run that is reported.</param>

@@ -22,7 +22,7 @@ public class BaselineTests : Sandbox
         rate["mean"] = 10 * (double)rate["mean"];
         Write("regress.baseline", stored.ToJsonString());
         JsonNode result = Run("regress", scenario, "--flights", In("f"), "--json").Expect(1)["cases"][0];
-        Assert.Matches("^the uplink carried .* but the baseline has .* further runs gave [0-9]+ and [0-9]+$", (string)Assert.Single(result["problems"].AsArray()));
+        Assert.Matches("^the uplink carried .* but the baseline has .* further runs gave [0-9]+, [0-9]+, [0-9]+$", (string)Assert.Single(result["problems"].AsArray()));
         JsonNode replay = Run("replay", (string)result["run"]["flight"]["folder"], "--json").Expect(1);
         Assert.Equal((true, true), ((bool)replay["replay"]["same"], ((string)replay["problems"][0]).EndsWith("from the baseline", StringComparison.Ordinal)));
 
@@ -65,7 +65,7 @@ public class BaselineTests : Sandbox
     /// <summary>A baseline of eight runs and then a verdict, many times over. The spread is wide, so that the least change that matters does not help.</summary>
     [Theory]
     [InlineData(false, 0, 0, 0.0002)]
-    [InlineData(true, 0, 0, 0.0015)]
+    [InlineData(true, 0, 0, 0.001)]
     [InlineData(false, 6, 0.85, 1)]
     public void ChanceHardlyEverFailsAndARealLossDoes(bool skewed, double lossInDeviations, double least, double most)
     {

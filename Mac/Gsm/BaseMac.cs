@@ -201,11 +201,13 @@ internal sealed class BaseMac
     {
         if (Extended?.UplinkAt(block, timeslot) is not null)
             return MacHeader.FreeUsf;
-        Grant reserved = GrantOf(block, timeslot);
-        Connection? chosen = reserved.To;
+        Connection? chosen = GrantOf(block, timeslot).To;
         if (chosen?.Uses(timeslot) != true)
+        {
             Reserve(block, timeslot, chosen = ChooseSender(timeslot), null);
-        chosen?.Granted = _now.Count;
+            chosen?.Granted = _now.Count;
+        }
+
         return chosen?.Usfs[timeslot] ?? MacHeader.FreeUsf;
     }
 

@@ -51,7 +51,7 @@ internal sealed class Connection(int tfi)
     /// <summary>Whether the handset has said that it has more to send.</summary>
     public bool WantsUplink { get; private set; }
 
-    /// <summary>The block in which its USF was last sent.</summary>
+    /// <summary>The block in which it was last asked for data. A poll does not count, since its answer takes the block.</summary>
     public long Granted { get; set; }
 
     public bool HasControl(bool canPoll) => Phase switch

@@ -41,7 +41,7 @@ internal sealed class DownlinkScheduler(LteCell cell, Connection[] connections, 
 
         for (int n; subframe.FreeBlocks > 0 && (n = _fair.Pick(_rates)) >= 0; _rates[n] = 0)
         {
-            if (subframe.FindPlace(connections[n].Rnti, connections[n].Aggregation) is (int, int) place)
+            if (subframe.FindPlace(connections[n]) is (int, int) place)
                 _fair.Serve(n, SendAgain(connections[n], subframe, place) ?? SendNew(connections[n], subframe, place));
         }
     }

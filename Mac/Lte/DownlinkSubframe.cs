@@ -12,6 +12,7 @@ internal sealed class DownlinkSubframe
     private readonly SharedElements _shared;
     private ControlRegion _region;
     private UInt128 _taken;
+    private bool _isCrowded;
 
     public DownlinkSubframe(LteCell cell, IDownlinkWriter writer)
     {
@@ -38,7 +39,7 @@ internal sealed class DownlinkSubframe
         int cfi = 1, longest = _cell.IsTdd && Number % 5 == 1 ? _cell.ResourceBlocks > 10 ? 2 : 1 : 3;
         while ((_region = _regions.Of(Number, cfi, _cell.Tdd?.PhichFactor(Number) ?? 1)).Cces < cces && cfi < longest)
             cfi++;
-        FreeBlocks = _cell.CarriesData(Number) ? _cell.ResourceBlocks : 0;
+        (FreeBlocks, _isCrowded) = (_cell.CarriesData(Number) ? _cell.ResourceBlocks : 0, _region.Cces < cces);
         Writer.Begin(cfi);
     }
 
@@ -59,9 +60,12 @@ internal sealed class DownlinkSubframe
         return best;
     }
 
+    /// <summary>A free place for a handset's DCI. Where only one of four CCEs would fit, two of half that length are missed less often than they would wait.</summary>
+    public (int First, int Length)? FindPlace(Connection link) => FindPlace(link.Rnti, _isCrowded && link.Aggregation == 4 && _region.Cces < 8 ? 2 : link.Aggregation);
+
     /// <param name="dci">What to send.</param>
     /// <param name="rnti">To whom.</param>
-    /// <param name="place">From <see cref="FindPlace"/>.</param>
+    /// <param name="place">From <see cref="FindPlace(int, int)"/>.</param>
     /// <param name="dropped">Leaves the place empty.</param>
     public void AddControl(Dci dci, int rnti, (int First, int Length) place, bool dropped = false)
     {

@@ -65,7 +65,7 @@ internal sealed class UplinkScheduler(LteCell cell, Sib2 common, Connection[] co
             (Connection link, HarqProcess process) = (connections[n], connections[n].Up[number]);
             bool fresh = process.State == HarqState.Free;
             Grant? wanted = fresh ? Fit(link, start, free) : process.Grant.Blocks > free ? null : (process.Missed ? process.Grant with { Version = 0 } : process.Grant.Again) with { Start = start };
-            (int, int)? room = now.FindPlace(link.Rnti, link.Aggregation);
+            (int, int)? room = now.FindPlace(link);
             WasCrowdedOut = room is null && plan.Granted == 0;
             if (Shifted(wanted, plan) is not Grant grant || room is not (int, int) place)
                 continue;

@@ -99,11 +99,14 @@ public class LteLinkTests : Sandbox
         Assert.InRange(figures[caught > 0 ? "missedCaughtDelayMs" : "missedUnseenDelayMs"], caught > 0 ? 8 : 16, caught > 0 ? 16 : 60);
     }
 
-    [Fact]
-    public void BothDirectionsShareAPdcchThatHoldsOneDci()
+    /// <summary>The link is up for about 500 subframes. The two directions take turns at 0 dB, and at 3 dB both have a short DCI in each.</summary>
+    [Theory]
+    [InlineData(0, 180, 400)]
+    [InlineData(3, 400, 550)]
+    public void BothDirectionsShareAPdcchThatHoldsOneLongDci(int snr, int least, int most)
     {
-        RunReport report = new Bench("lte-fdd", "cell.prb=6", "channel.snr=3").RunUntil(0.6);
-        Assert.All([report.Downlink, report.Uplink], flow => Assert.InRange(flow.Blocks, 180, 400));
+        RunReport report = new Bench("lte-fdd", "cell.prb=6", $"channel.snr={snr}").RunUntil(0.6);
+        Assert.All([report.Downlink, report.Uplink], flow => Assert.InRange(flow.Blocks, least, most));
     }
 
     [Fact]

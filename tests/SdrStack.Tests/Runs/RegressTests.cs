@@ -156,6 +156,9 @@ public class RegressTests : VirtualBench
         Assert.Equal(("", false), (outcome.Output, File.Exists(In("j.xml"))));
     }
 
+    [Fact, Trait("Category", "Installation")]
+    public void TheShippedSuitePasses() => Assert.Contains(" 0 failed, 0 skipped", Run("regress", Path.Join(Repository, "scenarios"), "--flights", In("f")).Output);
+
     [Fact]
     public void TheShippedSuiteCoversEveryAirInterfaceAndHasABaselineForItsSettings()
     {

@@ -19,14 +19,14 @@ internal sealed class PdschReceiver(LteCell cell, ResourceGrid grid, int iterati
     private readonly byte[] _octets = new byte[TransportSizes.LargestOctets(cell.ResourceBlocks)];
 
     /// <returns>The block, until the next call; empty if it failed.</returns>
-    public ReadOnlySpan<byte> Decode(Assignment assignment, int subframe, int firstSymbol, int rnti, HarqBuffer? earlier = null)
+    public ReadOnlySpan<byte> Decode(Assignment assignment, int subframe, int firstSymbol, int rnti, HarqBuffer? earlier = null, ReadOnlySpan<float> amplitudes = default)
     {
         ReadOnlySpan<int> elements = _shared.Of(assignment.Blocks, subframe, firstSymbol);
         Span<short> soft = _soft.AsSpan(0, assignment.BitsPerSymbol * elements.Length);
         Span<byte> octets = _octets.AsSpan(0, assignment.TransportBits / 8);
         if (earlier is not null)
             SymbolTap.Current?.AddMatched(grid.Combine(elements[..Math.Min(elements.Length, ResourceGrid.Stretch)], cell.Ports, out ReadOnlySpan<Iq> weights), weights, assignment.BitsPerSymbol);
-        grid.Demap(elements, cell.Ports, assignment.BitsPerSymbol, soft);
+        grid.Demap(elements, cell.Ports, assignment.BitsPerSymbol, soft, amplitudes);
         Gold.Descramble(Seeds.Pdsch(cell, subframe, rnti), soft);
         for (int version = assignment.Version ?? 0; version <= (assignment.Version ?? 3); version++)
         {

@@ -69,10 +69,20 @@ internal sealed class ResourceGrid
     /// <param name="ports">How many ports sent it.</param>
     /// <param name="bitsPerSymbol">2, 4 or 6.</param>
     /// <param name="soft">Receives the bits, still scrambled.</param>
-    public void Demap(ReadOnlySpan<int> elements, int ports, int bitsPerSymbol, Span<short> soft)
+    /// <param name="amplitudes">From a <see cref="PowerOffset"/>.</param>
+    public void Demap(ReadOnlySpan<int> elements, int ports, int bitsPerSymbol, Span<short> soft, ReadOnlySpan<float> amplitudes = default)
     {
         for (int done = 0; done < elements.Length; done += Stretch)
-            QamDemapper.DemapMatched(Combine(elements[done..Math.Min(elements.Length, done + Stretch)], ports, out ReadOnlySpan<Iq> weights), weights, bitsPerSymbol, soft[(done * bitsPerSymbol)..]);
+        {
+            ReadOnlySpan<Iq> matched = Combine(elements[done..Math.Min(elements.Length, done + Stretch)], ports, out ReadOnlySpan<Iq> weights);
+            for (int n = 0; !amplitudes.IsEmpty && n < matched.Length; n++)
+            {
+                float amplitude = amplitudes[elements[done + n] / _subcarriers];
+                (_matched[n], _weights[n]) = (_matched[n] * amplitude, _weights[n] * (amplitude * amplitude));
+            }
+
+            QamDemapper.DemapMatched(matched, weights, bitsPerSymbol, soft[(done * bitsPerSymbol)..]);
+        }
     }
 
     /// <summary>Combines the antennas by their SNR, and undoes transmit diversity.</summary>

@@ -12,7 +12,10 @@ internal sealed class SubframeDecoder(LteCell cell, ResourceGrid grid, int rnti,
 {
     private readonly ControlReceiver _control = new(cell, grid);
     private readonly PdschReceiver _shared = new(cell, grid, iterations);
+    private readonly PowerOffset _offset = new(cell, grid);
     private readonly (HarqBuffer? Buffer, long Mark, int Bits)[] _processes = new (HarqBuffer?, long, int)[16];
+
+    public int Rnti => rnti;
 
     /// <summary>Assignments whose check held but which made no sense, or whose transport block failed its own.</summary>
     public long Dropped { get; private set; }
@@ -57,11 +60,14 @@ internal sealed class SubframeDecoder(LteCell cell, ResourceGrid grid, int rnti,
         // A handset's block stays the same until its indicator changes, and a broadcast for SIB1's period at most.
         long mark = broadcast ? time / Sib1Period : dci.NewData ? 1 : 0;
         ReadOnlySpan<byte> block = _shared.Decode(assignment, subframe, _control.Region.Symbols, rnti);
+        ReadOnlySpan<float> amplitudes = block.IsEmpty && assignment.BitsPerSymbol > 2 ? _offset.Measure(assignment.Blocks, subframe, _control.Region.Symbols) : default;
+        if (!amplitudes.IsEmpty)
+            block = _shared.Decode(assignment, subframe, _control.Region.Symbols, rnti, amplitudes: amplitudes);
         if (!block.IsEmpty || mark != process.Mark)
             process.Buffer?.Clear();
         (process.Mark, process.Bits) = (mark, assignment.TransportBits);
         if (!block.IsEmpty || assignment.Version is null)
             return block;
-        return _shared.Decode(assignment, subframe, _control.Region.Symbols, rnti, process.Buffer ??= new(TransportSizes.LargestOctets(cell.ResourceBlocks)));
+        return _shared.Decode(assignment, subframe, _control.Region.Symbols, rnti, process.Buffer ??= new(TransportSizes.LargestOctets(cell.ResourceBlocks)), amplitudes);
     }
 }

@@ -3,16 +3,12 @@ using SdrStack.Hardware.Files;
 using SdrStack.Hardware.Settings;
 using SdrStack.Lab.Decoding;
 using SdrStack.Lab.Sweeps;
-using SdrStack.PhyRx.Lte;
-using SdrStack.Radio;
 
 namespace SdrStack.Lab.Lte;
 
 /// <summary>LTE Release 8, FDD and TDD.</summary>
 internal sealed class LteAir : IAirInterface
 {
-    // In seconds. A look holds a whole MIB wherever it starts.
-    private const double Look = 0.08, Between = 2;
     private const double SearchStepHz = 200e3;
 
     public string Name => "lte";
@@ -31,31 +27,14 @@ internal sealed class LteAir : IAirInterface
 
     public IEnumerable<double> GuessRates(ISampleSource source) => [1.92e6, 2.048e6, 2.4e6, 3.84e6, 5.76e6, 7.68e6, 10e6, 11.52e6, 15.36e6, 19.2e6, 20e6, 23.04e6, 30.72e6];
 
-    /// <summary>Looks every two seconds until a cell's MIB confirms it.</summary>
-    public IReadOnlyList<IFoundCell> Survey(CleanSignal signal, bool briefly)
-    {
-        for (double start = 0; start < (briefly ? Math.Min(signal.Seconds, Look) : signal.Seconds); start += Between)
-        {
-            if (Find(signal, 0, start) is [_, ..] cells)
-                return cells;
-        }
-
-        return [];
-    }
+    public IReadOnlyList<IFoundCell> Survey(CleanSignal signal, bool briefly) =>
+        [.. (briefly ? LteSearch.At(signal, 0, 0) : LteSearch.From(signal, 0, 0)).Select(found => new LteFoundCell(signal, found))];
 
     /// <summary>One search reaches 105 kHz to either side, so the width is covered in steps.</summary>
     public IReadOnlyList<IFoundCell> Scan(CleanSignal signal, double widthHz)
     {
         int steps = (int)Math.Ceiling(widthHz / SearchStepHz);
-        return [.. Enumerable.Range(0, steps).SelectMany(step => Find(signal, widthHz * (((step + 0.5) / steps) - 0.5), 0)).OrderByDescending(cell => cell.Power)];
-    }
-
-    private static LteFoundCell[] Find(CleanSignal signal, double offsetHz, double start)
-    {
-        List<Iq> heard = [];
-        foreach (ReadOnlyMemory<Iq> block in signal.Tune(offsetHz, CellSearch.SampleRate, CellSearch.Bandwidth, start, Look))
-            heard.AddRange(block.Span);
-        return [.. CellFinder.Find([.. heard], MaskSet.Standard).OrderByDescending(found => found.Power)
-            .Select(found => new LteFoundCell(signal, found.Cell, start + found.FrameSeconds, found.Frame, offsetHz + found.FrequencyHz, found.Power, found.Snr))];
+        return [.. Enumerable.Range(0, steps).SelectMany(step => LteSearch.At(signal, 0, widthHz * (((step + 0.5) / steps) - 0.5)))
+            .OrderByDescending(found => found.Power).Select(found => new LteFoundCell(signal, found))];
     }
 }

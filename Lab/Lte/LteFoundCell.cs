@@ -9,69 +9,36 @@ namespace SdrStack.Lab.Lte;
 
 /// <summary>An LTE cell in a recording.</summary>
 /// <param name="Signal">The recording.</param>
-/// <param name="Cell">What its synchronisation signals and MIB said.</param>
-/// <param name="FrameSeconds">When one of its frames starts.</param>
-/// <param name="Frame">That frame's number.</param>
-/// <param name="OffsetHz">How far it lies above the centre.</param>
-/// <param name="Power">Of a reference signal, in the recording's own scale.</param>
-/// <param name="Snr">Likewise, over the noise.</param>
-internal sealed record LteFoundCell(CleanSignal Signal, LteCell Cell, double FrameSeconds, int Frame, double OffsetHz, double Power, double Snr) : IFoundCell
+/// <param name="Found">Where it was first seen.</param>
+internal sealed record LteFoundCell(CleanSignal Signal, FoundCell Found) : IFoundCell
 {
-    private const double SubframeSeconds = 1e-3, Sib1Seconds = 0.25;
+    private const double Sib1Seconds = 0.25;
 
-    public int Code => Cell.Pci;
+    public int Code => Found.Cell.Pci;
+
+    public double OffsetHz => Found.FrequencyHz;
+
+    public double Snr => Found.Snr;
 
     // A recording that is too narrow for the cell still holds its middle.
-    private bool IsWhole => Signal.SampleRate >= (Cell.Subcarriers + 1) * LteCell.SubcarrierHz;
+    private bool IsWhole => Signal.SampleRate >= (Found.Cell.Subcarriers + 1) * LteCell.SubcarrierHz;
 
     public CellReport Decode(DecodeHints hints, Action<DecodedBlock> deliver)
     {
-        TddConfig? given = Cell.IsTdd && hints.TddConfig is int assignment ? new(assignment, hints.SpecialSubframe ?? 0) : null;
-        LteCell cell = Cell with { Tdd = given };
+        TddConfig? given = Found.Cell.IsTdd && hints.TddConfig is int assignment ? new(assignment, hints.SpecialSubframe ?? 0) : null;
+        LteCell cell = Found.Cell with { Tdd = given };
         if (cell is { IsTdd: true, Tdd: null })
-            cell = cell with { Tdd = Read(cell, null, FrameSeconds + Sib1Seconds, _ => { }).Sib1?.Tdd };
-        return Report(cell, Read(cell, hints.Rnti, double.MaxValue, deliver));
+            cell = cell with { Tdd = Reader(cell, null, _ => { }).Read(Found, Found.FrameSeconds + Sib1Seconds).Sib1?.Tdd };
+        return Report(cell, Reader(cell, hints.Rnti, deliver).Read(Found, double.MaxValue));
     }
 
-    private Reading Read(LteCell cell, int? rnti, double seconds, Action<DecodedBlock> deliver)
+    private LteReader Reader(LteCell cell, int? rnti, Action<DecodedBlock> deliver) => IsWhole
+        ? new(Signal, cell, rnti is null or Assignment.SystemInformation ? [Assignment.SystemInformation] : [Assignment.SystemInformation, rnti.Value], deliver)
+        : new(Signal, cell with { ResourceBlocks = LteCell.Bandwidths[0] }, [], deliver);
+
+    private CellReport Report(LteCell cell, LteReader reading)
     {
-        cell = IsWhole ? cell : cell with { ResourceBlocks = LteCell.Bandwidths[0] };
-        long before = (long)((FrameSeconds / SubframeSeconds) + 0.005), first = (LteCell.Subframes * (Frame + (LteCell.Frames * (1 + before)))) - before;
-        SubframeTracker tracker = new(cell, first, (FrameSeconds - (before * SubframeSeconds)) * cell.SampleRate, 0);
-        (PbchDecoder broadcast, Reading reading) = (new(cell, MaskSet.Standard, cell.Ports), new());
-        int[] rntis = !IsWhole ? [] : rnti is null or Assignment.SystemInformation ? [Assignment.SystemInformation] : [Assignment.SystemInformation, rnti.Value];
-        (int Rnti, SubframeDecoder Decoder)[] listeners = [.. rntis.Select(whose => (whose, new SubframeDecoder(cell, tracker.Grid, whose)))];
-        foreach (ReadOnlyMemory<Iq> block in Signal.Tune(OffsetHz, cell.SampleRate, (cell.Subcarriers + 2) * LteCell.SubcarrierHz, 0, seconds))
-        {
-            for (tracker.Append(block.Span); tracker.MoveNext() && (tracker.Start / cell.SampleRate) + (0.995 * SubframeSeconds) <= Signal.Seconds;)
-            {
-                (int frame, int subframe) = (HarqTiming.Frame(tracker.Subframe), HarqTiming.Number(tracker.Subframe));
-                reading.Measure(tracker);
-                if (subframe == 0 && broadcast.Decode(tracker.Grid, frame % Mib.Frames) is (Mib mib, _, int number))
-                {
-                    reading.Mibs.Add(new JsonObject { ["sfn"] = number, ["hex"] = $"{mib.Word:x6}" });
-                    deliver(new MibBlock(tracker.Start / cell.SampleRate, cell.IsTdd, number, mib));
-                }
-
-                foreach ((int whose, SubframeDecoder decoder) in listeners)
-                {
-                    if (decoder.Decode(tracker.Subframe, out ReadOnlySpan<byte> octets) is not Dci dci)
-                        continue;
-                    if (whose == Assignment.SystemInformation && subframe == 5 && frame % 2 == 0)
-                        reading.AddSib1(Sib1.Read(octets) is Sib1 sib && sib.Suits(cell) ? sib : null);
-                    reading.Blocks++;
-                    deliver(new LteBlock(tracker.Start / cell.SampleRate, cell.IsTdd, frame, subframe, whose, dci, octets.ToArray()));
-                }
-            }
-        }
-
-        reading.Dropped += listeners.Sum(listener => listener.Decoder.Dropped);
-        return reading;
-    }
-
-    private CellReport Report(LteCell cell, Reading reading)
-    {
-        (double offsetHz, double snrDb, Sib1? sib) = (OffsetHz + reading.OffsetHz, Decibels.FromPower(reading.Noise > 0 ? reading.Power / reading.Noise : Snr), reading.Sib1);
+        (double offsetHz, double snrDb, Sib1? sib) = (reading.OffsetHz, Decibels.FromPower(reading.Snr ?? Snr), reading.Sib1);
 
         // Carriers lie on a raster of 100 kHz, and bands overlap, so the cell's own word on its band comes first.
         double? hertz = Signal.FrequencyHz + offsetHz;
@@ -98,7 +65,7 @@ internal sealed record LteFoundCell(CleanSignal Signal, LteCell Cell, double Fra
                 ["cellIdentity"] = sib.CellIdentity,
                 ["band"] = sib.Band,
             },
-            ["mibs"] = reading.Mibs,
+            ["mibs"] = new JsonArray([.. reading.Mibs.Select(block => new JsonObject { ["sfn"] = block.Frame, ["hex"] = $"{block.Mib.Word:x6}" })]),
         };
         string?[] lines =
         [
@@ -111,27 +78,8 @@ internal sealed record LteFoundCell(CleanSignal Signal, LteCell Cell, double Fra
         string? warning = !IsWhole ? $"the cell with PCI {cell.Pci} is {Quantity.Hertz(cell.Subcarriers * LteCell.SubcarrierHz)} wide, so at this sample rate only its MIB can be read"
             : cell is { IsTdd: true, Tdd: null } ? $"the TDD configuration of PCI {cell.Pci} is unknown, so only subframes 0 and 5 were read; give --tdd-config and --special-subframe"
             : null;
-        return new(figures, [.. lines.OfType<string>()], warning);
-    }
-
-    private sealed class Reading
-    {
-        public JsonArray Mibs { get; } = [];
-
-        public Sib1? Sib1 { get; private set; }
-
-        public long Blocks { get; set; }
-
-        public long Dropped { get; set; }
-
-        public double Power { get; private set; }
-
-        public double Noise { get; private set; }
-
-        public double OffsetHz { get; private set; }
-
-        public void AddSib1(Sib1? valid) => (Sib1, Dropped) = (Sib1 ?? valid, Dropped + (valid is null ? 1 : 0));
-
-        public void Measure(SubframeTracker tracker) => (Power, Noise, OffsetHz) = (Power + tracker.Grid.Reference.Power, Noise + tracker.Grid.Reference.Noise, tracker.FrequencyHz);
+        string? breaks = reading.Breaks is not [double first, ..] ? null
+            : $"the cell with PCI {cell.Pci} was lost at {first:0.###} s and found again{(reading.Breaks.Count > 1 ? $", {reading.Breaks.Count} times in all" : "")}: it faded, or samples are missing";
+        return new(figures, [.. lines.OfType<string>()], warning is null || breaks is null ? warning ?? breaks : $"{warning}; {breaks}");
     }
 }

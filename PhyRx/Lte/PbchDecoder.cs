@@ -41,6 +41,9 @@ internal sealed class PbchDecoder
 
     public PortStrategy Strategy { get; init; }
 
+    /// <summary>How many frames the last MIB took. The newer ones of several may have added nothing.</summary>
+    public int FramesUsed { get; private set; }
+
     /// <summary>Leaves the earlier frames out of what follows.</summary>
     public void Forget() => _frames = 0;
 
@@ -63,13 +66,13 @@ internal sealed class PbchDecoder
                 for (int other = 0; other < _guesses.Length && once; other++)
                 {
                     if (_guesses[(shown + other) % _guesses.Length] is int ports && mask == _masks.For(ports))
-                        return Result(ports, place);
+                        return Result(ports, place, used);
                 }
 
                 for (int guess = 0; guess < _guesses.Length && !(once && Strategy == PortStrategy.OneDemodulation); guess++)
                 {
                     if (Decode(guess, used, place) == _masks.For(_guesses[guess]))
-                        return Result(_guesses[guess], place);
+                        return Result(_guesses[guess], place, used);
                 }
             }
         }
@@ -77,8 +80,9 @@ internal sealed class PbchDecoder
         return null;
     }
 
-    private (Mib, int, int) Result(int ports, int place)
+    private (Mib, int, int) Result(int ports, int place, int used)
     {
+        FramesUsed = used;
         Mib mib = new((int)Bits.ReadHighFirst(_bits));
         return (mib, ports, mib.FirstFrame + place);
     }

@@ -72,6 +72,61 @@ public class LteDownlinkTests : Sandbox
         Assert.Equal(0, (double)found["cfoHz"], 50.0);
     }
 
+    /// <summary>A frame is 19,200 samples. What the cut touches is lost, and nothing else; nothing is listed twice or under a wrong number.</summary>
+    [Theory]
+    [InlineData(0, 60)]
+    [InlineData(0, 16_384)]
+    [InlineData(0, 19_200)]
+    [InlineData(0, 76_800)]
+    [InlineData(700_000, 0)]
+    [InlineData(200_000, 1000)]
+    public void ACellIsReadFromWhereItBeginsAndPastLostSamples(int silence, int lost)
+    {
+        const int Cut = 250_000;
+        Run("generate", "lte-fdd", "--output", In("a"), "--seconds", "0.3", "--snr", "15", "--ppm", "20", "--set", "cell.prb=6").Expect(0);
+        (JsonNode whole, Iq[] samples) = (Decode(In("a"), "--rnti", "4660"), Samples.Read(In("a")));
+        JsonNode result = Run("decode", Samples.Write(In("b"), [.. Samples.Noise(silence, 1, 1e-3), .. samples[..Cut], .. samples[(Cut + lost)..]], 1.92e6), "--air", "lte", "--rnti", "4660", "--json").Expect(0);
+        JsonNode cell = Assert.Single(result["cells"].AsArray());
+        foreach ((string list, string[] keys, int each) in new[] { ("blocks", BlockKeys, 1920), ("mibs", ["sfn", "hex"], 19_200) })
+        {
+            string[] all = [.. Rows(whole[list], keys)], rows = [.. Rows(cell[list], keys)];
+            Assert.Equal(all.Intersect(rows), rows);
+            Assert.InRange(all.Length - rows.Length, 0, lost == 0 ? 0 : (lost / each) + 2);
+        }
+
+        Assert.Equal(lost > 0, $"{result["diagnosis"]}".Contains("samples are missing"));
+    }
+
+    /// <summary>The offsets are for the symbols without and with reference signals.</summary>
+    [Theory]
+    [InlineData(1, -3, -3)]
+    [InlineData(1, -3, -7)]
+    [InlineData(2, 3, 4)]
+    [InlineData(4, -3, -6)]
+    public void APdschIsReadAtAnotherPowerThanItsReferenceSignals(int ports, double plainDb, double sharedDb)
+    {
+        LteCell cell = new(5, false, false) { ResourceBlocks = 15, Ports = ports };
+        (SubframeBuilder builder, ResourceGrid grid, Dci dci) = (new(cell), new(cell), new(DciFormat.Format1A, Allocation.RunValue(15, 2, 4), 24));
+        Assignment assignment = Assignment.Of(dci, cell, 1, 70).Value;
+        byte[] octets = new byte[assignment.TransportBits / 8];
+        new Prng(1).Fill(octets);
+        builder.Begin(1, 2);
+        builder.AddPdcch(dci, 70, (0, 4));
+        builder.AddPdsch(assignment, 70, octets);
+        Iq[] sum = [.. Enumerable.Range(0, builder.Grid(0).Length).Select(at => Enumerable.Range(0, ports).Select(port => builder.Grid(port)[at] * Iq.FromTurns(0.25 * port / Math.Max(1, ports / 2))).Aggregate((a, b) => a + b))];
+        foreach (int at in new SharedElements(cell).Of(assignment.Blocks, 1, 2))
+            sum[at] *= (float)Math.Sqrt(Decibels.ToPower(at / cell.Subcarriers % 7 is 0 or 4 || (ports == 4 && at / cell.Subcarriers == 8) ? sharedDb : plainDb));
+
+        Radio.Dsp.SampleHistory history = new(cell.FftSize, cell.SubframeSamples);
+        Span<Iq> samples = history.Append(cell.SubframeSamples);
+        new OfdmModulator(cell, uplink: false).Modulate(sum, samples);
+        Radio.Dsp.Signal.Add(Samples.Noise(samples.Length, 2, OfdmModulator.NoisePower(cell, 27)), samples);
+        grid.Receive(history, 0, 0, 1, cell.Symbols);
+        Assert.True(new PdschReceiver(cell, grid).Decode(assignment, 1, 2, 70).IsEmpty);
+        Assert.NotNull(new SubframeDecoder(cell, grid, 70).Decode(1, out ReadOnlySpan<byte> block));
+        Assert.Equal(octets, block.ToArray());
+    }
+
     [Fact]
     public void WiresharkOpensOurBroadcastsWithNoSetUp()
     {

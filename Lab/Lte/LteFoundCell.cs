@@ -73,7 +73,7 @@ internal sealed record LteFoundCell(CleanSignal Signal, FoundCell Found) : IFoun
             $"{(cell.IsTdd ? "TDD" : "FDD")}{(cell.Tdd is (int assignment, int special) ? $" configuration {assignment}, special subframe {special}" : "")}, "
                 + $"{cell.ResourceBlocks} resource blocks, {cell.Ports} port{(cell.Ports > 1 ? "s" : "")}, {figures["cp"]} prefix",
             sib is null ? null : $"network {string.Join(", ", sib.Networks)}, tracking area {sib.TrackingArea}, cell {sib.CellIdentity}, band {sib.Band}",
-            $"{reading.Mibs.Count} MIBs, {reading.Blocks} transport blocks",
+            $"{reading.Mibs.Count} MIB{(reading.Mibs.Count == 1 ? "" : "s")}, {reading.Blocks} transport block{(reading.Blocks == 1 ? "" : "s")}",
         ];
         string? warning = !IsWhole ? $"the cell with PCI {cell.Pci} is {Quantity.Hertz(cell.Subcarriers * LteCell.SubcarrierHz)} wide, so at this sample rate only its MIB can be read"
             : cell is { IsTdd: true, Tdd: null } ? $"the TDD configuration of PCI {cell.Pci} is unknown, so only subframes 0 and 5 were read; give --tdd-config and --special-subframe"

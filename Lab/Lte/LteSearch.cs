@@ -9,7 +9,7 @@ namespace SdrStack.Lab.Lte;
 internal static class LteSearch
 {
     // In seconds. A look holds a whole MIB wherever it starts.
-    private const double Look = 0.08, ShortestGap = 0.04, LongestGap = 0.5;
+    private const double Look = 0.08, ShortestGap = 0.04;
 
     /// <returns>The strongest first.</returns>
     public static FoundCell[] At(CleanSignal signal, double start, double offsetHz)
@@ -30,7 +30,7 @@ internal static class LteSearch
     {
         FoundCell[] Wanted(double time) => [.. At(signal, time, offsetHz).Where(found => found.Cell.Pci == (pci ?? found.Cell.Pci))];
         (double missed, double last, FoundCell[] cells) = (start, signal.Seconds - ShortestGap, Wanted(start));
-        for (double gap = ShortestGap; cells.Length == 0 && start < last; gap = Math.Min(2 * gap, LongestGap))
+        for (double gap = ShortestGap, longest = Math.Clamp(signal.Seconds / 30, 0.5, 2); cells.Length == 0 && start < last; gap = Math.Min(2 * gap, longest))
         {
             (missed, start) = (start, Math.Min(start + gap, last));
             cells = Wanted(start);

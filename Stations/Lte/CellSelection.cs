@@ -28,7 +28,6 @@ internal sealed class CellSelection
         (_sim, _time, _lookStart) = (sim, time, time);
         _narrowing = sim.Radio.SampleRate > CellSearch.SampleRate ? new(sim.Radio.SampleRate, CellSearch.SampleRate, CellSearch.Bandwidth, ISampleProcessor.LargestStep) : null;
         _narrow = new Iq[_narrowing?.LargestOutput ?? 0];
-        _narrowing?.Restart(0);
     }
 
     /// <summary>Why it has no cell yet, as the end of a sentence.</summary>
@@ -77,7 +76,7 @@ internal sealed class CellSelection
     {
         if (_time <= _lookStart)
             return;
-        _lookStart = _heard.Count == 0 && _narrowing?.OutputTime is null or 0 ? _time - samples.Length : _lookStart;
+        samples = samples[(int)Math.Max(0, _lookStart - (_time - samples.Length))..];
         _heard.AddRange(_narrowing is null ? samples : _narrowing.Process(samples, _narrow));
         if (_heard.Count < _look * CellSearch.SampleRate)
             return;

@@ -1,6 +1,5 @@
 using SdrStack.Air.Lte;
 using SdrStack.Mac.Lte;
-using SdrStack.PhyRx.Coding;
 using SdrStack.PhyRx.Lte;
 using SdrStack.Radio;
 
@@ -11,7 +10,7 @@ internal sealed class DownlinkReceiver(LteCell cell, ResourceGrid grid, LteEvent
 {
     private readonly ControlReceiver _control = new(cell, grid, prepare: true);
     private readonly PdschReceiver _shared = new(cell, grid, prepare: true);
-    private readonly HarqBuffer[] _buffers = [.. Enumerable.Range(0, new HarqTiming(cell.Tdd).DownlinkProcesses).Select(_ => new HarqBuffer(TransportSizes.LargestOctets(cell.ResourceBlocks)))];
+    private readonly SoftBuffers _buffers = new(cell, new HarqTiming(cell.Tdd).DownlinkProcesses);
     private readonly (Dci Dci, int Cce)[] _found = new (Dci, int)[3];
     private int _subframe;
 
@@ -24,10 +23,7 @@ internal sealed class DownlinkReceiver(LteCell cell, ResourceGrid grid, LteEvent
 
     public ReadOnlySpan<byte> ReadPdsch(Assignment assignment, int rnti, SoftBuffer? buffer)
     {
-        HarqBuffer? earlier = buffer is (int index, _) ? _buffers[index] : null;
-        if (buffer?.Fresh == true)
-            earlier!.Clear();
-        ReadOnlySpan<byte> block = _shared.Decode(assignment, _subframe, _control.Region.Symbols, rnti, earlier);
+        ReadOnlySpan<byte> block = _shared.Decode(assignment, _subframe, _control.Region.Symbols, rnti, _buffers.Take(buffer));
         if (!block.IsEmpty)
             events.Publish(EventKind.BlockReceived, rnti, block, (float)Decibels.FromPower(grid.Reference.Power / grid.Reference.Noise), LteEvents.PlaceOf(assignment, buffer?.Index));
         return block;

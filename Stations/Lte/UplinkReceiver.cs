@@ -1,9 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
-using SdrStack.Air.Lte;
 using SdrStack.Air.Lte.Uplink;
 using SdrStack.Mac.Lte;
-using SdrStack.PhyRx.Coding;
 using SdrStack.PhyRx.Lte.Uplink;
 using SdrStack.Radio;
 using SdrStack.Radio.Dsp;
@@ -18,11 +16,11 @@ internal sealed class UplinkReceiver : IUplinkReader
 
     private readonly UplinkGrid _grid;
     private readonly PucchReceiver _control;
-    private readonly Lazy<PuschReceiver> _shared;
-    private readonly Lazy<PrachDetector> _preambles;
-    private readonly HarqBuffer[] _buffers;
+    private readonly SoftBuffers _buffers;
     private readonly LteEvents? _events;
     private readonly (int Preamble, double LateSeconds)[] _found = new (int, double)[16];
+    private PuschReceiver? _shared;
+    private PrachDetector? _preambles;
     private (SampleHistory History, long Start)? _heard;
 
     /// <param name="grid">Where its subframes are received.</param>
@@ -30,10 +28,9 @@ internal sealed class UplinkReceiver : IUplinkReader
     /// <param name="events">Told of each block.</param>
     public UplinkReceiver(UplinkGrid grid, int processes = 0, LteEvents? events = null)
     {
-        (_grid, _control, _events) = (grid, new(grid), events);
-        (_shared, _preambles) = processes > 0 ? (new Lazy<PuschReceiver>(new PuschReceiver(grid, prepare: true)), new Lazy<PrachDetector>(new PrachDetector(new(grid.Cell, grid.Common))))
-            : (new(() => new(grid)), new(() => new(new(grid.Cell, grid.Common))));
-        _buffers = [.. Enumerable.Range(0, processes).Select(_ => new HarqBuffer(TransportSizes.LargestOctets(grid.Cell.ResourceBlocks)))];
+        (_grid, _control, _events, _buffers) = (grid, new(grid), events, new(grid.Cell, processes));
+        if (processes > 0)
+            (_shared, _preambles) = (new(grid, prepare: true), new(new(grid.Cell, grid.Common)));
     }
 
     /// <summary>Takes one antenna's subframe.</summary>
@@ -44,7 +41,7 @@ internal sealed class UplinkReceiver : IUplinkReader
     }
 
     public ReadOnlySpan<(int Preamble, double LateSeconds)> ReadPreambles() =>
-        _heard is (SampleHistory history, long start) ? _preambles.Value.Detect(history.Slice(start, _grid.Cell.SubframeSamples), _found) : [];
+        _heard is (SampleHistory history, long start) ? (_preambles ??= new(new(_grid.Cell, _grid.Common))).Detect(history.Slice(start, _grid.Cell.SubframeSamples), _found) : [];
 
     public (int Point, float Score)? ReadFormat1(int resource, ReadOnlySpan<Vector2> points, int rivals) =>
         _control.ReadFormat1(resource, MemoryMarshal.Cast<Vector2, Iq>(points), FalseAnswers / rivals);
@@ -54,10 +51,7 @@ internal sealed class UplinkReceiver : IUplinkReader
 
     public PuschResult? ReadPusch(Grant grant, int rnti, Uci expected, Span<byte> octets, SoftBuffer? buffer)
     {
-        HarqBuffer? earlier = buffer is (int index, _) ? _buffers[index] : null;
-        if (buffer?.Fresh == true)
-            earlier!.Clear();
-        PuschResult? result = _shared.Value.Read(grant, rnti, expected, octets, earlier);
+        PuschResult? result = (_shared ??= new(_grid)).Read(grant, rnti, expected, octets, _buffers.Take(buffer));
         if (result is { Passed: true, Snr: float snr })
             _events?.Publish(EventKind.BlockReceived, rnti, octets, (float)Decibels.FromPower(snr), LteEvents.PlaceOf(grant));
         return result;

@@ -22,6 +22,9 @@ internal interface IAirInterface
     /// <summary>The least sample rate at which a recording can hold a cell.</summary>
     double LeastRate => 0;
 
+    /// <summary>How many of a recording's channels its receiver combines.</summary>
+    int Antennas => 1;
+
     /// <param name="cell">A scenario's cell.</param>
     /// <param name="handsets">Each handset's own settings, where the scenario lists any.</param>
     ICellPlan ReadCell(Section cell, IReadOnlyList<Section?> handsets);

@@ -38,7 +38,7 @@ internal sealed class DecodeCommand(Output output, Utf8JsonWriter? json, PcapWri
             using PcapWriter? pcap = parsed.GetValue(capture) is string name ? new(name) : null;
             Survey[] surveys = [.. recording.Parts.Select(part => Survey.Of(part, kind, output.Stop))];
             using Utf8JsonWriter? json = output.IsJson ? output.OpenJson() : null;
-            new DecodeCommand(output, json, pcap, parsed.GetValue(blocks), hints).Print(recording, surveys);
+            new DecodeCommand(output, json, pcap, parsed.GetValue(blocks), hints).Print(recording, surveys, kind.Antennas);
             if (surveys.All(survey => survey.Cells.Count == 0))
                 return ExitStatus.Failed;
             pcap?.Commit();
@@ -52,7 +52,7 @@ internal sealed class DecodeCommand(Output output, Utf8JsonWriter? json, PcapWri
             output.Line(index == 0 ? line : $"  {line}");
     }
 
-    private void Print(Recording recording, Survey[] surveys)
+    private void Print(Recording recording, Survey[] surveys, int antennas)
     {
         foreach (IqReader part in json is null ? recording.Parts : [])
         {
@@ -71,7 +71,11 @@ internal sealed class DecodeCommand(Output output, Utf8JsonWriter? json, PcapWri
         json?.WriteEndArray();
 
         long notFinite = surveys.Sum(survey => survey.Signal.NotFinite);
-        string[] warnings = [.. recording.Warnings, .. notFinite > 0 ? [$"{notFinite} samples are not finite (NaN or infinite), and were taken as zero"] : (string[])[]];
+        List<string> warnings = [.. recording.Warnings];
+        if (recording.Parts.Max(part => part.Info.Channels) is int channels && channels > antennas)
+            warnings.Add($"the recording has {channels} channels, of which only the first {(antennas == 1 ? "was" : $"{antennas} were")} read");
+        if (notFinite > 0)
+            warnings.Add($"{notFinite} samples are not finite (NaN or infinite), and were taken as zero");
         foreach (string warning in warnings.Concat(found.Length > 0 ? faults : []))
             Log.Warn(warning);
         if (faults.Length > 0)

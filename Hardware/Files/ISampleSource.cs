@@ -15,6 +15,9 @@ internal interface ISampleSource
     /// <summary>Whether 1 is surely the converter's full scale.</summary>
     bool HasFullScale { get; }
 
+    /// <summary>The channel that was recorded beside this one, if any was.</summary>
+    ISampleSource? Second => null;
+
     /// <returns>The part of <paramref name="samples"/> that was filled, which is all of it unless the end came.</returns>
     Span<Iq> Read(long position, Span<Iq> samples);
 }

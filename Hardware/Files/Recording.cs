@@ -19,8 +19,6 @@ internal sealed class Recording : IDisposable
             throw new BadInputException($"the recording '{all[0].DataPath}' is empty");
         if (all.Sum(part => part.Extents.Sum(extent => extent.Bytes % part.Stride)) is > 0 and long spare)
             warnings.Add($"the recording is cut off in the middle of a sample; its last {spare} bytes were left out");
-        if (all.Max(part => part.Channels) is > 1 and int channels)
-            warnings.Add($"the recording has {channels} channels, of which only the first was read");
     }
 
     /// <summary>One for each stretch at one frequency, and for each recording of an archive. They close with this.</summary>

@@ -47,6 +47,9 @@ internal sealed class CleanSignal
         return mirror;
     }
 
+    /// <summary>The recording's next channel, if it has one.</summary>
+    public CleanSignal? Second() => Source.Second is ISampleSource second ? new(second, SampleRate) { Stop = Stop, _mirrored = _mirrored } : null;
+
     /// <summary>Blocks from all through the recording, at their own level. One is valid until the next.</summary>
     public IEnumerable<Iq[]> Probe()
     {

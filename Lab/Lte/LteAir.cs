@@ -23,6 +23,8 @@ internal sealed class LteAir : IAirInterface
 
     public double LeastRate => LteCell.CentralSubcarriers * LteCell.SubcarrierHz;
 
+    public int Antennas => 2;
+
     public ICellPlan ReadCell(Section cell, IReadOnlyList<Section?> handsets) => LtePlan.Read(cell, handsets.Count);
 
     public IEnumerable<double> GuessRates(ISampleSource source) => [1.92e6, 2.048e6, 2.4e6, 3.84e6, 5.76e6, 7.68e6, 10e6, 11.52e6, 15.36e6, 19.2e6, 20e6, 23.04e6, 30.72e6];

@@ -1,6 +1,7 @@
 using SdrStack.Air.Lte;
 using SdrStack.Lab.Decoding;
 using SdrStack.PhyRx.Lte;
+using SdrStack.Radio;
 
 namespace SdrStack.Lab.Lte;
 
@@ -14,6 +15,7 @@ internal sealed class LteReader(CleanSignal signal, LteCell cell, int[] rntis, A
     // In seconds. A cell is lost after two whole periods of the MIB without one, and may have been back for a while when it is found.
     private const double Subframe = 1e-3, Frame = LteCell.Subframes * Subframe, Patience = 0.085, Before = 0.15;
 
+    private readonly CleanSignal? _second = signal.Second();
     private readonly List<MibBlock> _mibs = [];
     private (double Power, double Noise) _sums;
     private double _decodedUntil;
@@ -56,7 +58,7 @@ internal sealed class LteReader(CleanSignal signal, LteCell cell, int[] rntis, A
     private FoundCell? Follow(FoundCell found, double from, double until)
     {
         long before = (long)(((found.FrameSeconds - from) / Subframe) + 0.005), first = (LteCell.Subframes * (found.Frame + (LteCell.Frames * (1 + before)))) - before;
-        SubframeTracker tracker = new(cell, first, (found.FrameSeconds - from - (before * Subframe)) * cell.SampleRate, 0);
+        SubframeTracker tracker = new(cell, first, (found.FrameSeconds - from - (before * Subframe)) * cell.SampleRate, 0, antennas: _second is null ? 1 : 2);
         (PbchDecoder broadcast, SubframeDecoder[] listeners) = (new(cell, MaskSet.Standard, cell.Ports), [.. rntis.Select(rnti => new SubframeDecoder(cell, tracker.Grid, rnti))]);
         (double lostAt, FoundCell? again, bool isPresent) = (found.FrameSeconds + Patience, null, false);
         foreach (double now in Subframes(tracker, found.FrequencyHz, from, until))
@@ -92,8 +94,12 @@ internal sealed class LteReader(CleanSignal signal, LteCell cell, int[] rntis, A
     // Puts each subframe in the tracker's grid, and gives its time.
     private IEnumerable<double> Subframes(SubframeTracker tracker, double offsetHz, double from, double until)
     {
-        foreach (var block in signal.Tune(offsetHz, cell.SampleRate, (cell.Subcarriers + 2) * LteCell.SubcarrierHz, from, double.MaxValue))
+        IEnumerable<ReadOnlyMemory<Iq>> Tune(CleanSignal antenna) => antenna.Tune(offsetHz, cell.SampleRate, (cell.Subcarriers + 2) * LteCell.SubcarrierHz, from, double.MaxValue);
+        using IEnumerator<ReadOnlyMemory<Iq>>? second = _second is null ? null : Tune(_second).GetEnumerator();
+        foreach (ReadOnlyMemory<Iq> block in Tune(signal))
         {
+            if (second?.MoveNext() == true)
+                tracker.Append(second.Current.Span, antenna: 1);
             for (tracker.Append(block.Span); tracker.MoveNext();)
             {
                 double now = from + (tracker.Start / cell.SampleRate);

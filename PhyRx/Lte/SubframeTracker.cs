@@ -10,18 +10,19 @@ namespace SdrStack.PhyRx.Lte;
 /// <param name="start">When it starts.</param>
 /// <param name="frequencyHz">Where the carrier is thought to be.</param>
 /// <param name="origin">The time of the stream's first sample.</param>
-internal sealed class SubframeTracker(LteCell cell, long first, double start, double frequencyHz, long origin = 0)
+/// <param name="antennas">How many receive it, on one clock. The first steers the loops.</param>
+internal sealed class SubframeTracker(LteCell cell, long first, double start, double frequencyHz, long origin = 0, int antennas = 1)
 {
     public const int LargestInput = 8192;
 
-    private readonly SampleHistory _history = new(cell.SubframeSamples + cell.FftSize + LargestInput, LargestInput);
+    private readonly SampleHistory[] _histories = [.. Enumerable.Range(0, antennas).Select(_ => new SampleHistory(cell.SubframeSamples + cell.FftSize + LargestInput, LargestInput))];
     private readonly double _firstHz = frequencyHz;
     private double _length = cell.SubframeSamples, _next = start - origin;
     private int _timings, _frequencies;
     private Iq _residue;
     private bool _hasJumped;
 
-    public ResourceGrid Grid { get; } = new(cell);
+    public ResourceGrid Grid { get; } = new(cell, antennas);
 
     /// <summary>The subframe that is in the grid.</summary>
     public long Subframe { get; private set; } = first - 1;
@@ -37,19 +38,20 @@ internal sealed class SubframeTracker(LteCell cell, long first, double start, do
     /// <summary>When a subframe that has not come yet will start.</summary>
     public double StartOf(long subframe) => origin + _next + ((subframe - Subframe - 1) * _length);
 
-    /// <summary>Takes the next samples of a gapless stream. All subframes are to be read before the next call.</summary>
-    public void Append(ReadOnlySpan<Iq> samples) => samples.CopyTo(_history.Append(samples.Length));
+    /// <summary>Takes the next samples of a gapless stream, as many for each antenna. All subframes are to be read before any more.</summary>
+    public void Append(ReadOnlySpan<Iq> samples, int antenna = 0) => samples.CopyTo(_histories[antenna].Append(samples.Length));
 
     /// <summary>Puts the next subframe that has a downlink in the grid, if it has come whole.</summary>
     public bool MoveNext()
     {
-        while (_next + cell.SubframeSamples + 1 <= _history.End)
+        while (_next + cell.SubframeSamples + 1 <= _histories[0].End)
         {
             (Start, _next, Subframe) = (origin + _next, _next + _length, Subframe + 1);
             int number = (int)(Subframe % LteCell.Subframes), symbols = cell.DownlinkSymbols(number);
             if (symbols == 0)
                 continue;
-            Grid.Receive(_history, Start - origin, FrequencyHz, number, symbols);
+            for (int antenna = 0; antenna < antennas; antenna++)
+                Grid.Receive(_histories[antenna], Start - origin, FrequencyHz, number, symbols, antenna);
             IsHeard = Grid.Reference.Power > Math.Min(0.25f, 2 / MathF.Sqrt(cell.Subcarriers)) * Grid.Reference.Noise;
             if (IsHeard)
                 Follow(Grid.Reference);

@@ -97,6 +97,27 @@ public class LteDownlinkTests : Sandbox
         Assert.Equal(lost > 0, $"{result["diagnosis"]}".Contains("samples are missing"));
     }
 
+    /// <summary>Scheme 9 needs 2 dB, which two antennas reach at 0 dB each. A second channel that holds no cell must do no harm.</summary>
+    [Fact]
+    public void ARecordingsSecondChannelIsASecondAntenna()
+    {
+        Run("generate", "lte-fdd", "--output", In("a"), "--seconds", "0.06", "--ppm", "10", "--snr", "40", "--set", "cell.prb=6").Expect(0);
+        Iq[] clean = Samples.Read(In("a"));
+        Iq[] Antenna(ulong seed, Iq gain, double snrDb) => [.. clean.Zip(Samples.Noise(clean.Length, seed, Samples.Power(clean) * 128 / 72 / Decibels.ToPower(snrDb)), (sample, noise) => (sample * gain) + noise)];
+        int Blocks(params Iq[][] channels)
+        {
+            File.WriteAllBytes(In("b.sigmf-data"), System.Runtime.InteropServices.MemoryMarshal.AsBytes([.. Enumerable.Range(0, clean.Length).SelectMany(n => channels.Select(channel => channel[n]))]));
+            Write("b.sigmf-meta", $$"""{ "global": { "core:datatype": "cf32_le", "core:sample_rate": 1920000, "core:num_channels": {{channels.Length}} } }""");
+            JsonNode result = Run("decode", In("b"), "--air", "lte", "--rnti", "4660", "--json").Expect(0);
+            Assert.Equal(channels.Length > 2, result["warnings"].ToJsonString().Contains("only the first 2 were read"));
+            return result["cells"][0]["blocks"].AsArray().Count;
+        }
+
+        (Iq[] weak, Iq[] strong) = (Antenna(1, new(1, 0), 0), Antenna(1, new(1, 0), 15));
+        Assert.InRange(Blocks(weak, Antenna(2, new(0, -1), 0)) - Blocks(weak), 20, 60);
+        Assert.All([Blocks(strong, Antenna(2, default, 15)), Blocks(strong, new Iq[clean.Length], weak)], count => Assert.Equal(Blocks(strong), count));
+    }
+
     /// <summary>The offsets are for the symbols without and with reference signals.</summary>
     [Theory]
     [InlineData(1, -3, -3)]

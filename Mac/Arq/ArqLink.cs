@@ -76,6 +76,7 @@ internal sealed class ArqLink
     /// <returns>How many octets it took.</returns>
     public int Write(Span<byte> room, long now, long sentBy)
     {
+        long counted = _sender.Stream.Counters.Blocks;
         int used = OwesReport && room.Length >= ReportOctets ? WriteReport(room) : 0;
         Resent = _sender.Lost is ArqBlock lost ? (lost.SentAt, true) : !_sender.CanSendNew && IsPollDue(sentBy) ? (_sender.Oldest!.SentAt, false) : null;
         while (room.Length - used >= HeaderOctets + LeastPayload)
@@ -93,6 +94,8 @@ internal sealed class ArqLink
             used += WriteBlock(_cut.Block!, room[used..], now);
         }
 
+        // HARQ's repeats of a PDU count, so it must too, even if it holds only a report or a piece.
+        _sender.Stream.Counters.Blocks = Math.Max(_sender.Stream.Counters.Blocks, counted + 1);
         if (used < room.Length)
             room[used] = 0;
         return used;

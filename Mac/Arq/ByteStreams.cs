@@ -36,7 +36,7 @@ internal sealed class FlowCounters
     /// <summary>Acknowledged, at a sender; delivered, at a receiver.</summary>
     public long Bytes { get; set; }
 
-    /// <summary>Data blocks sent, at a sender; blocks listened to, at a receiver.</summary>
+    /// <summary>Blocks sent, at a sender; blocks listened to, at a receiver.</summary>
     public long Blocks { get; set; }
 
     /// <summary>Reported lost, at a sender; failed checks, at a receiver.</summary>

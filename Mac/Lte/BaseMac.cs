@@ -53,7 +53,7 @@ internal sealed class BaseMac
         _access.Respond(_now);
 
         // A narrow cell's PDCCH may hold only one strong DCI, and then the two directions take turns.
-        _yielded = !_yielded && _uplink.WasCrowdedOut && (_uplink.Planned(time, false) ?? _uplink.Planned(time, true)) is not null;
+        _yielded = (_uplink.Planned(time, false) ?? _uplink.Planned(time, true)) is long next && ((!_yielded && _uplink.WasCrowdedOut) || _uplink.IsUrgent(next));
         if (!_yielded)
             _downlink.Schedule(_now);
         foreach (bool second in (ReadOnlySpan<bool>)[false, true])

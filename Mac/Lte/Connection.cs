@@ -17,7 +17,7 @@ internal sealed class Connection
     private readonly FeedbackReader _reader;
     private readonly HarqTiming _timing;
     private (double Sum, int Count) _late;
-    private long _heard, _advanced;
+    private long _heard, _advanced, _reported;
     private int _silences;
 
     public Connection(FeedbackScheme scheme, Bearer bearer)
@@ -65,7 +65,7 @@ internal sealed class Connection
 
     public void Start(long now, int rnti, AccessRequest request, double snrDb)
     {
-        (Rnti, Request, Backlog, _heard, _advanced, _late, _silences) = (rnti, request, 0, now, now, default, 0);
+        (Rnti, Request, Backlog, _heard, _advanced, _reported, _late, _silences) = (rnti, request, 0, now, now, now, default, 0);
         Downlink.Reset(snrDb - 6);
         Uplink.Reset(snrDb - 3);
         Bearer.Reset();
@@ -119,10 +119,20 @@ internal sealed class Connection
         (Verdict verdict, bool request, int? cqi) = heard ?? _reader.ReadPucch(sent, Rnti, reader);
         Backlog = request ? Math.Max(Backlog, Requested) : Backlog;
         if (cqi is int report)
+        {
             Downlink.OnCqi(report);
+            _reported = time;
+        }
+
         if (sent.Count > 0)
             Conclude(sent, verdict);
     }
+
+    /// <summary>
+    /// Whether an uplink subframe is one for its report, and none has come for so many subframes. In the modes that are not
+    /// the standard's, an answer on the PUCCH puts a report off, so on a busy downlink only a PUSCH can bring one.
+    /// </summary>
+    public bool OwesReport(long time, int subframes) => IsOpen && !Scheme.Settings.IsStandard && Scheme.Own.Reports(time) && time - _reported > subframes;
 
     /// <summary>V_UL, if grants carry it.</summary>
     public int? Announced(long time) => Scheme.Settings.Dai == DaiMode.Off ? null : ((Bundles[time].Count + 3) % 4) + 1;

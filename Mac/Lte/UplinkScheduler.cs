@@ -12,6 +12,9 @@ namespace SdrStack.Mac.Lte;
 /// <param name="fixedMcs">A scheme to use whatever is measured.</param>
 internal sealed class UplinkScheduler(LteCell cell, Sib2 common, Connection[] connections, int? fixedMcs)
 {
+    // In subframes without a CQI report: until a handset is granted a PUSCH for one, and until that goes before the downlink.
+    private const int ReportWait = 15, LongestReportWait = 50;
+
     private readonly HarqTiming _timing = new(cell.Tdd);
     private readonly ProportionalFair _fair = new(connections.Length, memory: 50);
     private readonly float[] _rates = new float[connections.Length];
@@ -23,7 +26,19 @@ internal sealed class UplinkScheduler(LteCell cell, Sib2 common, Connection[] co
     public long? Planned(long time, bool second) => cell.Tdd?.Assignment == 0 && !second && time % 5 != 0 ? null : _timing.Granted(time, second);
 
     /// <summary>Whether a handset may need a grant for an uplink subframe.</summary>
-    public bool Wants(Connection link, long time) => link.IsOpen && (link.Backlog > 0 || link.Up[_timing.UplinkProcess(time)].State == HarqState.Failed);
+    public bool Wants(Connection link, long time) => link.IsOpen && (link.Backlog > 0 || link.OwesReport(time, ReportWait) || link.Up[_timing.UplinkProcess(time)].State == HarqState.Failed);
+
+    /// <summary>Whether a grant for an uplink subframe should have the PDCCH to itself, because a report has waited too long. A handset that has gone soon stops counting.</summary>
+    public bool IsUrgent(long time)
+    {
+        foreach (Connection link in connections)
+        {
+            if (link.OwesReport(time, LongestReportWait) && !link.OwesReport(time, 2 * LongestReportWait))
+                return true;
+        }
+
+        return false;
+    }
 
     /// <summary>Keeps the PUCCH's blocks clear, and then lets those handsets repeat themselves that can do so where they were.</summary>
     public void Answer(DownlinkSubframe now, UplinkSubframe plan)

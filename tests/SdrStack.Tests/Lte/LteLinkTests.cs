@@ -109,6 +109,18 @@ public class LteLinkTests : Sandbox
         Assert.All([report.Downlink, report.Uplink], flow => Assert.InRange(flow.Blocks, least, most));
     }
 
+    /// <summary>With no uplink data, every subframe for a CQI report has an answer to send too. Blocks that hold only ARQ's reports count as any other.</summary>
+    [Theory]
+    [InlineData("lte-fdd")]
+    [InlineData("lte-tdd")]
+    public void TheRateAdaptsAsWellWhenAnswersPutReportsOff(string scenario)
+    {
+        RunReport Run(string mode) => new Bench(scenario, "cell.prb=15", "channel.snr=15", "channel.fading=eva5", "traffic.uplink=0", $"cell.feedback={mode}").RunUntil(0.8);
+        (RunReport standard, RunReport counted) = (Run("standard"), Run("counted"));
+        Assert.InRange(counted.Downlink.ThroughputBps / standard.Downlink.ThroughputBps, 0.85, 1.15);
+        Assert.InRange((double)counted.Uplink.BlockErrors / counted.Uplink.Blocks, 0, 0.35);
+    }
+
     [Fact]
     public void EachSpoiltBlockIsSentOnceMore() =>
         Assert.Equal(3, new Bench("lte-fdd", "cell.prb=6", "cell.spoil=[5,20,21]").RunUntil(0.25).Downlink.Retransmissions);

@@ -9,17 +9,17 @@ namespace SdrStack.Benchmarks.Runs;
 
 /// <summary>
 /// A long link across the wrap of its frame number, on a channel that loses blocks, with the live view and the flight
-/// recorder on. It must stay connected around each wrap, deliver every byte, keep its pace, and not grow.
+/// recorder on. It must stay connected, deliver every byte, keep its pace, and not grow.
 /// </summary>
 internal sealed class Endurance(double seconds) : IRunWatcher
 {
     private const int Parts = 10;
-    private const double MostGrowthBytes = 1e6, AroundWrapSeconds = 6, LeastPace = 0.9;
+    private const double MostGrowthBytes = 1e6, LeastPace = 0.9;
 
     private readonly List<(long Heap, long Resident, long Bytes)> _parts = [];
-    private readonly List<double> _wraps = [], _breaks = [];
     private RunStations? _stations;
-    private int _frame;
+    private int _frame, _wraps;
+    private double? _broke;
 
     public static bool Run(Func<string, bool> wanted)
     {
@@ -38,11 +38,11 @@ internal sealed class Endurance(double seconds) : IRunWatcher
     public void OnEvent(Member member, StationEvent happened, ReadOnlySpan<byte> payload)
     {
         if (happened.Kind is EventKind.Disconnected or EventKind.CellLost)
-            _breaks.Add(member.Tapped.Seconds);
+            _broke ??= member.Tapped.Seconds;
         if (!member.IsBase || happened.Kind != EventKind.BlockSent)
             return;
         if (happened.Frame < _frame - 100)
-            _wraps.Add(member.Tapped.Seconds);
+            _wraps++;
         _frame = happened.Frame;
     }
 
@@ -60,11 +60,11 @@ internal sealed class Endurance(double seconds) : IRunWatcher
         var ends = _stations!.Members.Select(member => member.Ends[0]).ToArray();
         long lost = ends.Zip(ends.Reverse(), (from, to) => to.Inbox.WrongBytes + Math.Max(0, from.Endpoint.Sender.Counters.Bytes - to.Endpoint.Receiver.Counters.Bytes)).Sum();
         long[] paces = [.. _parts.Zip(_parts.Skip(1), (before, after) => after.Bytes - before.Bytes)];
-        string? failure = !run.Passed ? run.Problems[0] : _wraps.Count == 0 ? "it crossed no wrap" : lost > 0 ? "bytes were lost"
-            : _breaks.Any(time => _wraps.Any(wrap => Math.Abs(time - wrap) < AroundWrapSeconds)) ? "the connection broke at a wrap"
+        string? failure = !run.Passed ? run.Problems[0] : _wraps == 0 ? "it crossed no wrap" : lost > 0 ? "bytes were lost"
+            : _broke is double time ? $"the connection broke at {time:0} s"
             : paces.Min() < LeastPace * paces.Average() ? "it slowed down" : _parts.Max(part => part.Heap) - _parts[0].Heap > MostGrowthBytes ? "it grew" : null;
         WholeRuns.Row(
-            $"`{scenario.Name}`", $"{run.AirSeconds}", $"{_wraps.Count}", $"{run.Handsets[0].Figures["connections"]}",
+            $"`{scenario.Name}`", $"{run.AirSeconds}", $"{_wraps}", $"{run.Handsets[0].Figures["connections"]}",
             $"{run.Downlink.BytesDelivered}", $"{run.Uplink.BytesDelivered}", $"{run.Downlink.Retransmissions + run.Uplink.Retransmissions}", $"{lost}",
             $"{_parts[0].Heap / 1e6:0.00} to {_parts[^1].Heap / 1e6:0.00}", $"{_parts[0].Resident / 1e6:0} to {_parts[^1].Resident / 1e6:0}", failure is null ? "Held" : $"Failed: {failure}");
         return failure is null;

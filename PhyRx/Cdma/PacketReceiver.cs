@@ -2,6 +2,7 @@ using System.Numerics.Tensors;
 using SdrStack.Air.Cdma;
 using SdrStack.Air.Coding;
 using SdrStack.PhyRx.Coding;
+using SdrStack.Radio.Simd;
 
 namespace SdrStack.PhyRx.Cdma;
 
@@ -18,9 +19,14 @@ internal sealed class PacketReceiver
     private const int Iterations = 8;
 
     private readonly SubpacketReader _reader = new();
-    private readonly TurboDecoder[] _decoders = [.. PacketSize.All.Select(size => new TurboDecoder(size.Interleaver, PacketSize.Parities))];
-    private readonly Packet[] _packets = [.. Enumerable.Range(0, CdmaTiming.Interlaces).Select(_ => new Packet())];
+    private readonly Packet[] _packets;
     private readonly byte[] _bits = new byte[PacketSize.LargestBits], _payload = new byte[PacketSize.All[^1].PayloadOctets];
+
+    // For each size, the ring as places among its decoder's soft bits.
+    private readonly (TurboDecoder Decoder, int[] Ring)[] _codes = [.. PacketSize.All.Select(size => new TurboDecoder(size.Interleaver, PacketSize.Parities))
+        .Zip(PacketSize.All, (decoder, size) => (decoder, Array.ConvertAll(size.Ring, decoder.Place)))];
+
+    public PacketReceiver() => _packets = [.. Enumerable.Range(0, CdmaTiming.Interlaces).Select(_ => new Packet(_codes.Max(code => code.Decoder.Length)))];
 
     /// <summary>Forgets every packet.</summary>
     public void Reset()
@@ -50,14 +56,14 @@ internal sealed class PacketReceiver
 
         SubpacketLayout layout = new(profile, header, symbols.Periods);
         if (!packet.IsLive(slot, handset, profile) || (packet.Header?.Sequence, packet.Header?.Rate.Size) != (header.Sequence, header.Rate.Size))
-            packet.Begin(slot - (header.Subpacket * CdmaTiming.Interlaces), header.Rate.Size);
+            packet.Begin(slot - (header.Subpacket * CdmaTiming.Interlaces), _codes[header.Rate.Size.Index].Decoder.Length);
         if (packet.IsDecoded)
             return new(Acknowledgement.Ack);
         if (layout.HasPreamble)
             (packet.Header, packet.HeaderSlot) = (header, slot);
         if (layout.HasPreamble || layout.HasMessage)
             packet.Ratio = trueRatio is float known ? new(known) : _reader.ReadRatio(layout, symbols.Traffic, symbols.Noise);
-        packet.Add(layout, _reader.Demap(layout, symbols.Traffic, packet.Ratio.Ratio, symbols.Noise));
+        packet.Add(_codes[header.Rate.Size.Index].Ring, layout.RingStart, _reader.Demap(layout, symbols.Traffic, packet.Ratio.Ratio, symbols.Noise));
 
         PacketSize size = header.Rate.Size;
         packet.IsDecoded = packet.BitsHeard > size.InputBits && Decode(size, packet.Soft);
@@ -71,21 +77,23 @@ internal sealed class PacketReceiver
         ? first with { Subpacket = (int)((slot - At(slot).HeaderSlot) / CdmaTiming.Interlaces) }
         : null;
 
-    private bool Decode(PacketSize size, short[] soft)
+    private bool Decode(PacketSize size, Span<short> soft)
     {
         Span<byte> bits = _bits.AsSpan(0, size.InputBits), payload = bits[..(8 * size.PayloadOctets)];
-        if (!_decoders[size.Index].Decode(soft, CdmaCodes.Crc24, Iterations, bits) || !CdmaCodes.Crc16.Holds(bits[..(payload.Length + CdmaCodes.Crc16.Length)]))
+        if (!_codes[size.Index].Decoder.Decode(soft, CdmaCodes.Crc24, Iterations, bits) || !CdmaCodes.Crc16.Holds(bits[..(payload.Length + CdmaCodes.Crc16.Length)]))
             return false;
         TensorPrimitives.Xor(payload, CdmaCodes.Scrambler.AsSpan(0, payload.Length), payload);
         Bits.PackHighFirst(payload, _payload);
         return true;
     }
 
-    private sealed class Packet
+    private sealed class Packet(int room)
     {
+        private readonly Aligned<short> _soft = new(room);
         private long _began;
+        private int _length;
 
-        public short[] Soft { get; } = new short[PacketSize.All[^1].CodedBits];
+        public Span<short> Soft => _soft.Span[.._length];
 
         /// <summary>The last preamble that was read; null if there is no packet.</summary>
         public Preamble? Header { get; set; }
@@ -100,19 +108,18 @@ internal sealed class PacketReceiver
 
         public bool IsLive(long slot, int handset, LinkProfile profile) => Header?.Handset == handset && slot - _began < profile.Subpackets * CdmaTiming.Interlaces;
 
-        public void Begin(long slot, PacketSize size)
+        public void Begin(long slot, int length)
         {
-            (_began, BitsHeard, IsDecoded) = (slot, 0, false);
-            Array.Clear(Soft, 0, size.CodedBits);
+            (_began, _length, BitsHeard, IsDecoded) = (slot, length, 0, false);
+            Soft.Clear();
         }
 
-        public void Add(SubpacketLayout layout, ReadOnlySpan<short> soft)
+        public void Add(int[] ring, int start, ReadOnlySpan<short> soft)
         {
-            (int[] ring, short[] sums) = (layout.Header.Rate.Size.Ring, Soft);
-            for (int k = 0, at = layout.RingStart; k < soft.Length; k++, at = at + 1 == ring.Length ? 0 : at + 1)
+            Span<short> sums = Soft;
+            for (int k = 0, at = start; k < soft.Length; k++, at = at + 1 == ring.Length ? 0 : at + 1)
                 sums[ring[at]] += soft[k];
-            Span<short> used = sums.AsSpan(0, layout.Header.Rate.Size.CodedBits);
-            TensorPrimitives.Clamp(used, (short)-SoftBits.Limit, SoftBits.Limit, used);
+            TensorPrimitives.Clamp(sums, (short)-SoftBits.Limit, SoftBits.Limit, sums);
             BitsHeard += soft.Length;
         }
     }

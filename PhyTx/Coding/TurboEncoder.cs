@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Runtime.InteropServices;
 using SdrStack.Air.Coding;
 
@@ -12,22 +13,30 @@ internal static class TurboEncoder
     /// <summary>Each input bit is followed by the first encoder's parities and the second's. Then come each encoder's three tail bits, each with its parities.</summary>
     public static void Encode(ReadOnlySpan<byte> input, ReadOnlySpan<int> interleaver, Span<byte> coded, int parities = 1)
     {
-        int step = 1 + (2 * parities), tail = 3 * (1 + parities);
-        Span<byte> bits = stackalloc byte[input.Length];
-        Span<ulong> words = stackalloc ulong[(input.Length + 63) / 64], parity = stackalloc ulong[words.Length];
-        for (int encoder = 0; encoder < 2; encoder++)
+        (int step, int tail, int length) = (1 + (2 * parities), 3 * (1 + parities), (input.Length + 63) / 64);
+        Span<byte> permuted = stackalloc byte[input.Length];
+        Span<ulong> words = stackalloc ulong[length], streams = stackalloc ulong[4 * length];
+        Span<int> states = stackalloc int[2];
+        for (int k = 0; k < input.Length; k++)
+            permuted[k] = input[interleaver[k]];
+        for (int stream = 0; stream < 2 * parities; stream++)
         {
-            for (int k = 0; k < input.Length; k++)
-                (coded[step * k], bits[k]) = (input[k], input[encoder == 0 ? k : interleaver[k]]);
-            Bits.Pack(bits, MemoryMarshal.AsBytes(words));
-            for (int output = 0; output < parities; output++)
-            {
-                int state = Parity(words, input.Length, parity, output == 1);
-                for (int k = 0; k < input.Length; k++)
-                    coded[(step * k) + 1 + (encoder * parities) + output] = (byte)(parity[k >> 6] >> k & 1);
-                Tail(state, coded.Slice((step * input.Length) + (encoder * tail), tail));
-            }
+            Bits.Pack(stream < parities ? input : permuted, MemoryMarshal.AsBytes(words));
+            states[stream / parities] = Parity(words, input.Length, streams[(stream * length)..], stream % parities == 1);
         }
+
+        // Each step is written as eight bytes, of which the next step or the tails overwrite the spare ones.
+        ReadOnlySpan<byte> octets = MemoryMarshal.AsBytes(streams);
+        for (int first = 0, apart = 8 * length; first < input.Length; first += 8)
+        {
+            int at = first / 8;
+            ulong four = octets[at] | ((ulong)octets[at + apart] << 8) | ((ulong)octets[at + (2 * apart)] << 16) | ((ulong)octets[at + (3 * apart)] << 24);
+            for (int k = first, end = Math.Min(input.Length, first + 8); k < end; k++, four >>= 1)
+                BinaryPrimitives.WriteUInt64LittleEndian(coded[(step * k)..], input[k] | ((four & 0x01010101) << 8));
+        }
+
+        for (int encoder = 0; encoder < 2; encoder++)
+            Tail(states[encoder], coded.Slice((step * input.Length) + (encoder * tail), tail));
     }
 
     /// <summary>Runs one encoder on 64 bits at a time, first lowest; may work in place. Its feedback divides 1 + D⁷, so dividing by it is a running sum of every seventh bit.</summary>

@@ -35,9 +35,12 @@ public class CodingTests
         Assert.All(Enum.GetValues<VectorWidth>(), width =>
         {
             TurboDecoder decoder = new(interleaver, parities, width);
-            Assert.True(decoder.Decode(soft, TransportCodes.Crc24A, 8, decoded));
+            short[] placed = new short[decoder.Length];
+            for (int n = 0; n < soft.Length; n++)
+                placed[decoder.Place(n)] = soft[n];
+            Assert.True(decoder.Decode(placed, TransportCodes.Crc24A, 8, decoded));
             Assert.Equal(block, decoded);
-            Assert.False(decoder.Decode(new short[soft.Length], TransportCodes.Crc24A, 8, decoded));
+            Assert.False(decoder.Decode(new short[decoder.Length], TransportCodes.Crc24A, 8, decoded));
         });
     }
 

@@ -19,6 +19,9 @@ internal sealed class StreamReceiver(IByteSink sink)
 
     public int Room => sink.Room;
 
+    /// <summary>How far it has got in which run of the sender; null before the first byte.</summary>
+    public PduHeader? Reached => _delivered > 0 ? _header!.Value with { Offset = (int)_delivered } : null;
+
     /// <summary>Expects a new connection's first block.</summary>
     public void Rewind() => _insidePdu = false;
 

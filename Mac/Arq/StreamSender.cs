@@ -26,6 +26,13 @@ internal sealed class StreamSender(IByteSource source, int tag)
     /// <summary>Goes back to the first byte that was not acknowledged, for a new connection.</summary>
     public void Rewind() => (_next, _pduLength, _endSent) = (Counters.Bytes, 0, IsFinished);
 
+    /// <summary>Before a connection's first block, passes over bytes that had arrived although their acknowledgement had not.</summary>
+    public void Resume(PduHeader reached)
+    {
+        if (reached.Tag == tag && reached.OffsetNear(Counters.Bytes) is long offset && offset > Counters.Bytes && offset <= _fetched)
+            _next = Counters.Bytes = offset;
+    }
+
     /// <summary>Fills a block with up to <paramref name="capacity"/> octets, or one less if it ends a PDU.</summary>
     public void Fill(ArqBlock block, int capacity)
     {

@@ -5,6 +5,7 @@ namespace SdrStack.Air.Gsm.Extended;
 /// <summary>What the body of a repeated block holds.</summary>
 internal enum BodyKind
 {
+    /// <summary>No data. In answer to an assignment, it says how far the downlink's stream has come.</summary>
     Empty,
     Data,
 
@@ -30,6 +31,9 @@ internal enum CommandKind
 /// <param name="TimingAdvance">In symbols.</param>
 internal readonly record struct ExtendedCommand(CommandKind Kind, byte Connection, int TimingAdvance)
 {
+    /// <summary>After these, an assignment says how far the uplink's stream has come.</summary>
+    public const int Octets = 3;
+
     public static ExtendedCommand Read(ReadOnlySpan<byte> body) => new((CommandKind)body[0], body[1], body[2] & 63);
 
     public void Write(Span<byte> body) => (body[0], body[1], body[2]) = ((byte)Kind, Connection, (byte)TimingAdvance);

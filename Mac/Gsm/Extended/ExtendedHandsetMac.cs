@@ -35,7 +35,7 @@ internal sealed class ExtendedHandsetMac(int number, Plmn network, StreamSender 
     private const double AccessSnr = 1.6;
 
     private readonly ExtendedArq _arq = new(uplink, downlink);
-    private readonly (RadioBlock Start, CoverageClass Class)[] _grants = new (RadioBlock, CoverageClass)[4];
+    private readonly (RadioBlock Start, CoverageClass Class, bool ByCommand)[] _grants = new (RadioBlock, CoverageClass, bool)[4];
     private ExtendedAccess _request;
     private long _now, _heard, _accessStart, _retry, _busyUntil;
     private int _tries, _nextGrant;
@@ -103,7 +103,7 @@ internal sealed class ExtendedHandsetMac(int number, Plmn network, StreamSender 
     {
         var header = DownlinkHeader.Read(block);
         ReadOnlySpan<byte> body = block[DownlinkHeader.Octets..];
-        if (header.Handset != number || Timeslots == 0 || (header.Arq.Kind == BodyKind.Control ? !OnCommand(ExtendedCommand.Read(body)) : Phase != ExtendedPhase.Connected))
+        if (header.Handset != number || Timeslots == 0 || (header.Arq.Kind == BodyKind.Control ? !OnCommand(ExtendedCommand.Read(body), PduHeader.Read(body[ExtendedCommand.Octets..])) : Phase != ExtendedPhase.Connected))
             return;
         downlink.Counters.Blocks++;
         _heard = end.Count;
@@ -113,7 +113,7 @@ internal sealed class ExtendedHandsetMac(int number, Plmn network, StreamSender 
             Phase = kind == CommandKind.Release ? ExtendedPhase.Released : ExtendedPhase.Redirected;
         if (header.Grant is not CoverageClass granted || granted.Blocks(Timeslots) == 0)
             return;
-        _grants[_nextGrant = (_nextGrant + 1) % _grants.Length] = (end.After(DownlinkHeader.GrantDelay), granted);
+        _grants[_nextGrant = (_nextGrant + 1) % _grants.Length] = (end.After(DownlinkHeader.GrantDelay), granted, header.Arq.Kind == BodyKind.Control);
         _busyUntil = end.Count + DownlinkHeader.GrantDelay + granted.Blocks(Timeslots);
     }
 
@@ -121,13 +121,15 @@ internal sealed class ExtendedHandsetMac(int number, Plmn network, StreamSender 
     /// <returns>The radio block after its last.</returns>
     public RadioBlock? WriteBlock(RadioBlock start, Span<byte> block)
     {
-        foreach ((RadioBlock granted, CoverageClass copies) in _grants)
+        foreach ((RadioBlock granted, CoverageClass copies, bool byCommand) in _grants)
         {
             if (granted != start || Phase < ExtendedPhase.Connected)
                 continue;
             RadioBlock end = start.After(copies.Blocks(Timeslots));
             block.Clear();
-            ArqFields fields = Phase == ExtendedPhase.Connected ? _arq.Write(end.Count, block[UplinkHeader.Octets..]) : _arq.Report(BodyKind.Control);
+            PduHeader? reached = byCommand && Phase == ExtendedPhase.Connected ? downlink.Reached : null;
+            reached?.Write(block[UplinkHeader.Octets..]);
+            ArqFields fields = Phase != ExtendedPhase.Connected ? _arq.Report(BodyKind.Control) : reached is null ? _arq.Write(end.Count, block[UplinkHeader.Octets..]) : _arq.Report(BodyKind.Empty);
             new UplinkHeader(Wanted, Phase == ExtendedPhase.Connected && !_arq.Sender.IsIdle, fields).Write(block);
             return end;
         }
@@ -138,7 +140,7 @@ internal sealed class ExtendedHandsetMac(int number, Plmn network, StreamSender 
     private CoverageClass Wanted => ClassSelector.For(ClassSelector.BurstsFor(Snr));
 
     // Returns whether the command belongs to the connection that the handset now has.
-    private bool OnCommand(ExtendedCommand command)
+    private bool OnCommand(ExtendedCommand command, PduHeader reached)
     {
         if (command.Connection == _connection)
             return Phase > ExtendedPhase.Accessing;
@@ -146,6 +148,7 @@ internal sealed class ExtendedHandsetMac(int number, Plmn network, StreamSender 
             return false;
         (Phase, _connection, TimingAdvance) = (ExtendedPhase.Connected, command.Connection, command.TimingAdvance);
         _arq.Reset();
+        uplink.Resume(reached);
         Array.Clear(_grants);
         return true;
     }

@@ -1,5 +1,6 @@
 using SdrStack.Air.Gsm;
 using SdrStack.Air.Gsm.Extended;
+using SdrStack.Mac.Arq;
 
 namespace SdrStack.Mac.Gsm.Extended;
 
@@ -87,6 +88,7 @@ internal sealed class ExtendedLink(int number, Subscriber subscriber, ExtendedSe
         {
             body.Clear();
             new ExtendedCommand(Phase switch { LinkPhase.Assigning => CommandKind.Assign, LinkPhase.Releasing => CommandKind.Release, _ => CommandKind.UseGprs }, Connection, _advance).Write(body);
+            _arq.Receiver.Stream.Reached?.Write(body[ExtendedCommand.Octets..]);
         }
 
         new DownlinkHeader(number, DownlinkClass, grants ? UplinkClass : null, fields).Write(block);
@@ -125,6 +127,8 @@ internal sealed class ExtendedLink(int number, Subscriber subscriber, ExtendedSe
             return;
         }
 
+        if (Phase == LinkPhase.Assigning && header.Arq.Kind == BodyKind.Empty)
+            _arq.Sender.Stream.Resume(PduHeader.Read(octets[UplinkHeader.Octets..]));
         _ackOwed |= _arq.Read(header.Arq, octets[UplinkHeader.Octets..], grant.Start.Count - DownlinkHeader.GrantDelay);
         Phase = Phase > LinkPhase.Open ? Phase : SuitsGprs(header.Wanted) ? LinkPhase.Redirecting : LinkPhase.Open;
     }

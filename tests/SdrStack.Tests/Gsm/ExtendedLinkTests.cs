@@ -40,17 +40,20 @@ public class ExtendedLinkTests : Sandbox
         Assert.Equal(36, figures["timingAdvance"], 1.0);
     }
 
-    [Fact]
-    public void AHandsetMovesToGprsAndBackWithItsStreamsWhole()
+    /// <summary>How much GPRS leaves unacknowledged depends on the moment.</summary>
+    [Theory]
+    [InlineData(4)]
+    [InlineData(4.04)]
+    public void AHandsetMovesToGprsAndBackWithItsStreamsWhole(double fadesAt)
     {
         Bench bench = new("gsm-extended", "channel.snr=20");
-        RunReport good = bench.RunUntil(4);
+        RunReport good = bench.RunUntil(fadesAt);
         Assert.Equal(4, good.Handsets[0].Figures["downlinkCs"]);
         Array.ForEach(bench.Taps, tap => tap.ExtraNoise = bench.Scenario.Cell.NoisePower(-10));
         RunReport cut = bench.RunUntil(5), deep = bench.RunUntil(18);
         Assert.Empty(deep.Problems);
         Assert.InRange(deep.Handsets[0].Figures["uplinkBursts"], 32, 128);
-        Assert.InRange(deep.Uplink.BytesDelivered - cut.Uplink.BytesDelivered, 50, 2000);
+        Assert.All([deep.Uplink.BytesDelivered - cut.Uplink.BytesDelivered, deep.Downlink.BytesDelivered - cut.Downlink.BytesDelivered], bytes => Assert.InRange(bytes, 50, 2000));
         Array.ForEach(bench.Taps, tap => tap.ExtraNoise = 0);
         RunReport again = bench.RunUntil(26);
         Assert.Empty(again.Problems);

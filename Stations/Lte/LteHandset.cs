@@ -23,6 +23,8 @@ internal sealed class LteHandset(LteSim sim, Endpoint endpoint, EventRing events
     // In subframes, without reference signals.
     private const int LongestSilence = 400;
 
+    private const int OffsetMemory = 100;
+
     private readonly LteEvents _blocks = new(events);
     private readonly ConnectionWatch _watch = new(sim.Number, events);
     private readonly DcBlocker _dc = new(sim.Radio.SampleRate / 4);
@@ -31,6 +33,9 @@ internal sealed class LteHandset(LteSim sim, Endpoint endpoint, EventRing events
     private CellSelection? _selection = new(sim, 0);
     private Camp? _camp;
     private (double Signal, double Noise) _measured;
+
+    // The recent mean of the tracked offset, which one torn subframe can move by tens of hertz.
+    private (double Hz, int Count) _offset;
     private long _time, _sending, _heard;
 
     public int Lead => LteTiming.Lead(sim.Radio);
@@ -41,7 +46,7 @@ internal sealed class LteHandset(LteSim sim, Endpoint endpoint, EventRing events
         _watch.Connections > 0 ? null : "found the cell but was given no connection",
         new Dictionary<string, double>
         {
-            ["cfoHz"] = _camp.Tracker.FrequencyHz,
+            ["cfoHz"] = _offset.Hz,
             ["snrDb"] = Decibels.FromPower((_measured.Signal + 1e-30) / (_measured.Noise + 1e-30)),
             ["cqi"] = _camp.Mac.Cqi,
             ["timingAdvance"] = _camp.Mac.Advance,
@@ -71,7 +76,7 @@ internal sealed class LteHandset(LteSim sim, Endpoint endpoint, EventRing events
     {
         HandsetMac mac = new(new(new(cell, sim.Link, sim.Number), common), new(cell, endpoint.Sender, endpoint.Receiver), (int)random.Next());
         (_camp, _selection) = (new(cell, tracker, mac, new(cell, tracker.Grid, _blocks), new(cell, common, _blocks)), null);
-        (_heard, _sending) = (tracker.Subframe, tracker.Subframe + 6);
+        (_heard, _sending, _offset) = (tracker.Subframe, tracker.Subframe + 6, (tracker.FrequencyHz, 0));
         events.Publish(new(EventKind.CellFound, _time, Index: sim.Number));
     }
 
@@ -83,6 +88,7 @@ internal sealed class LteHandset(LteSim sim, Endpoint endpoint, EventRing events
             if (tracker.IsHeard)
             {
                 (_heard, _measured) = (tracker.Subframe, (_measured.Signal + tracker.Grid.Reference.Power, _measured.Noise + tracker.Grid.Reference.Noise));
+                _offset = (double.Lerp(_offset.Hz, tracker.FrequencyHz, 1.0 / (_offset.Count + 1)), Math.Min(_offset.Count + 1, OffsetMemory));
                 camp.Mac.Cqi = LinkQuality.Cqi(Decibels.FromPower(tracker.Grid.EffectiveSnr(camp.Cell.Ports)));
             }
 

@@ -14,56 +14,33 @@ internal sealed class Fft
 {
     private const int Columns = ColumnFft.Columns, Row = 2 * Columns;
 
-    private static readonly ConcurrentDictionary<int, (ColumnFft Columns, Aligned<Iq> Twiddles)> Plans = [];
+    private static readonly ConcurrentDictionary<int, (Plan Forward, Plan Inverse)> Plans = [];
 
-    private readonly ColumnFft _columns;
-
-    // For each eight bins of the columns and each column from the second on, eight (cos, cos) and then eight (−sin, sin).
-    private readonly Aligned<Iq> _twiddles;
+    private readonly Plan _forward, _inverse;
     private readonly Aligned<Iq> _work;
     private readonly VectorWidth _width;
 
     public Fft(int size, VectorWidth width = VectorWidth.Best)
     {
-        (Size, _width, (_columns, _twiddles)) = (size, width, Plans.GetOrAdd(size, Plan));
-        _work = new(Columns * _columns.RowOf.Length);
+        (Size, _width, (_forward, _inverse)) = (size, width, Plans.GetOrAdd(size, size => (new(size, false), new(size, true))));
+        _work = new(Columns * _forward.Down.RowOf.Length);
     }
 
     public int Size { get; }
 
     /// <summary>spectrum[k] = Σ input[n]·exp(−j2πnk/Size). A short input is padded with zeros. May work in place.</summary>
-    public void Forward(ReadOnlySpan<Iq> input, Span<Iq> spectrum) => Transform(input, spectrum, false);
+    public void Forward(ReadOnlySpan<Iq> input, Span<Iq> spectrum) => Transform(_forward, input, spectrum);
 
     /// <summary>samples[n] = Σ spectrum[k]·exp(j2πnk/Size), likewise.</summary>
-    public void Inverse(ReadOnlySpan<Iq> spectrum, Span<Iq> samples) => Transform(spectrum, samples, true);
+    public void Inverse(ReadOnlySpan<Iq> spectrum, Span<Iq> samples) => Transform(_inverse, spectrum, samples);
 
-    private static (ColumnFft, Aligned<Iq>) Plan(int size)
-    {
-        if (size % (Columns * Columns) != 0)
-            return (new(size), default);
-        Aligned<Iq> twiddles = new(size / Columns * 2 * (Columns - 1));
-        for (int n = 0; n < twiddles.Span.Length / 2; n++)
-        {
-            (int group, int column) = Math.DivRem(n / Columns, Columns - 1);
-            Iq w = Iq.FromTurns(-(column + 1.0) * ((Columns * group) + (n % Columns)) / size);
-            (twiddles.Span[(2 * n) - (n % Columns)], twiddles.Span[(2 * n) - (n % Columns) + Columns]) = (new(w.I, w.I), new(-w.Q, w.Q));
-        }
-
-        return (new(size / Columns), twiddles);
-    }
-
-    // The inverse is the forward transform with I and Q exchanged before and after.
-    private void Transform(ReadOnlySpan<Iq> input, Span<Iq> output, bool inverse)
+    private void Transform(Plan plan, ReadOnlySpan<Iq> input, Span<Iq> output)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(output.Length, Size);
         Span<Iq> work = _work.Span;
         if (work.Length != Size)
         {
-            for (int n = 0; n < Size; n++)
-                work[Columns * n] = n < input.Length ? input[n] : default;
-            _columns.Forward(work, work, _width);
-            for (int k = 0; k < Size; k++)
-                output[k] = work[Columns * _columns.RowOf[inverse && k > 0 ? Size - k : k]];
+            InOneColumn(plan.Down, input, output);
             return;
         }
 
@@ -74,66 +51,82 @@ internal sealed class Fft
             input = work;
         }
 
-        if (inverse)
-            _width.Run(new Exchange(input, work));
-        _columns.Forward(inverse ? work : input, work, _width);
-        _width.Run(new Rows(this, output, inverse));
+        _width.Run(new Kernel(plan, input, work, output));
     }
 
-    private readonly ref struct Exchange(ReadOnlySpan<Iq> input, Span<Iq> output) : IKernel
+    private void InOneColumn(ColumnFft columns, ReadOnlySpan<Iq> input, Span<Iq> output)
+    {
+        Span<Iq> work = _work.Span;
+        for (int n = 0; n < Size; n++)
+            work[Columns * n] = n < input.Length ? input[n] : default;
+        columns.Transform(work, work, _width);
+        for (int k = 0; k < Size; k++)
+            output[k] = work[Columns * columns.RowOf[k]];
+    }
+
+    private readonly ref struct Kernel(Plan plan, ReadOnlySpan<Iq> input, Span<Iq> work, Span<Iq> output) : IKernel
     {
         private readonly ReadOnlySpan<Iq> _input = input;
-        private readonly Span<Iq> _output = output;
+        private readonly Span<Iq> _work = work, _output = output;
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Run<T>()
             where T : struct, IFloats<T>
         {
-            ref float from = ref MemoryMarshal.GetReference(Iq.Floats(_input)), to = ref MemoryMarshal.GetReference(Iq.Floats(_output));
-            for (nint n = 0, end = 2 * _input.Length; n < end; n += T.Count)
-                T.Load(in from, n).SwapPairs().Store(ref to, n);
+            plan.Down.Transform<T>(_input, _work);
+            plan.Along<T>(ref Unsafe.As<Iq, float>(ref _work[0]), ref Unsafe.As<Iq, float>(ref _output[0]));
         }
     }
 
-    private readonly ref struct Rows(Fft fft, Span<Iq> output, bool inverse) : IKernel
+    private sealed class Plan
     {
-        private readonly Span<Iq> _output = output;
+        // For each eight bins of the columns and each column from the second on, eight (cos, cos) and then eight (−sin, sin).
+        private readonly Aligned<Iq> _twiddles;
+        private readonly Iq _quarter;
 
-        [MethodImpl(MethodImplOptions.NoInlining)]
-        public void Run<T>()
-            where T : struct, IFloats<T>
+        public Plan(int size, bool inverse)
         {
-            ref float work = ref Unsafe.As<Iq, float>(ref fft._work.First), twiddles = ref Unsafe.As<Iq, float>(ref fft._twiddles.First);
-            ref float to = ref MemoryMarshal.GetReference(Iq.Floats(_output));
-            ref int order = ref MemoryMarshal.GetArrayDataReference(fft._columns.RowOf);
-            T down = T.Broadcast(new Iq(1, -1)), up = T.Broadcast(new Iq(-1, 1)), rootHalf = T.Broadcast(0.70710678f);
-            bool exchange = inverse;
-            for (nint k = 0, s = 2 * fft.Size / Columns; k < s; k += T.Count)
+            bool whole = size % (Columns * Columns) == 0;
+            (Down, _twiddles, _quarter) = (new(whole ? size / Columns : size, inverse), new(whole ? 2 * (size - (size / Columns)) : 0), FftPass.Quarter(inverse));
+            for (int n = 0; n < _twiddles.Span.Length / 2; n++)
             {
-                T.LoadColumns(ref work, ref Unsafe.Add(ref order, k >> 1), out T x0, out T x1, out T x2, out T x3, out T x4, out T x5, out T x6, out T x7);
-                ref float w = ref Unsafe.Add(ref twiddles, ((k & -Row) * 2 * (Columns - 1)) + (k & (Row - 1))), b = ref Unsafe.Add(ref to, k);
-                x1 = Turn(x1, ref w, 0);
-                x2 = Turn(x2, ref w, 1);
-                x3 = Turn(x3, ref w, 2);
-                x4 = Turn(x4, ref w, 3);
-                x5 = Turn(x5, ref w, 4);
-                x6 = Turn(x6, ref w, 5);
-                x7 = Turn(x7, ref w, 6);
-                Butterflies<T>.Eight(ref x0, ref x1, ref x2, ref x3, ref x4, ref x5, ref x6, ref x7, down, up, rootHalf);
-                if (exchange)
-                    (x0, x1, x2, x3, x4, x5, x6, x7) = (x0.SwapPairs(), x1.SwapPairs(), x2.SwapPairs(), x3.SwapPairs(), x4.SwapPairs(), x5.SwapPairs(), x6.SwapPairs(), x7.SwapPairs());
-                x0.Store(ref b, 0);
-                x1.Store(ref b, s);
-                x2.Store(ref b, 2 * s);
-                x3.Store(ref b, 3 * s);
-                x4.Store(ref b, 4 * s);
-                x5.Store(ref b, 5 * s);
-                x6.Store(ref b, 6 * s);
-                x7.Store(ref b, 7 * s);
+                (int group, int column) = Math.DivRem(n / Columns, Columns - 1);
+                Iq w = Iq.FromTurns((inverse ? 1 : -1) * (column + 1.0) * ((Columns * group) + (n % Columns)) / size);
+                (_twiddles.Span[(2 * n) - (n % Columns)], _twiddles.Span[(2 * n) - (n % Columns) + Columns]) = (new(w.I, w.I), new(-w.Q, w.Q));
             }
         }
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private static T Turn<T>(T x, ref float twiddles, nint column)
-            where T : struct, IFloats<T> => T.MultiplyAdd(x.SwapPairs(), T.Load(in twiddles, (2 * Row * column) + Row), x * T.Load(in twiddles, 2 * Row * column));
+        public ColumnFft Down { get; }
+
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        public void Along<T>(ref float table, ref float output)
+            where T : struct, IFloats<T>
+        {
+            T quarter = T.LoadPair(in _quarter, 0), rootHalf = T.Broadcast(Butterflies<T>.RootHalf);
+            ref int order = ref MemoryMarshal.GetArrayDataReference(Down.RowOf);
+            ref float twiddles = ref Unsafe.As<Iq, float>(ref _twiddles.First);
+            nint apart = Row * Unsafe.Add(ref order, 1), s = 2 * Down.RowOf.Length, s3 = 3 * s, s4 = 4 * s, s5 = 5 * s, s7 = 7 * s;
+            for (nint k = 0; k < s; k += T.Count)
+            {
+                T.LoadColumns(ref Unsafe.Add(ref table, Row * (nint)Unsafe.Add(ref order, k >> 1)), apart, out T x0, out T x1, out T x2, out T x3, out T x4, out T x5, out T x6, out T x7);
+                ref float w = ref Unsafe.Add(ref twiddles, k + ((k & -Row) * ((2 * Columns) - 3))), b = ref Unsafe.Add(ref output, k);
+                x1 = x1.Turn(in w, 0, Row);
+                x2 = x2.Turn(in w, 2 * Row, 3 * Row);
+                x3 = x3.Turn(in w, 4 * Row, 5 * Row);
+                x4 = x4.Turn(in w, 6 * Row, 7 * Row);
+                x5 = x5.Turn(in w, 8 * Row, 9 * Row);
+                x6 = x6.Turn(in w, 10 * Row, 11 * Row);
+                x7 = x7.Turn(in w, 12 * Row, 13 * Row);
+                Butterflies<T>.Eight(ref x0, ref x1, ref x2, ref x3, ref x4, ref x5, ref x6, ref x7, quarter, rootHalf);
+                x0.Store(ref b, 0);
+                x1.Store(ref b, s);
+                x2.Store(ref b, 2 * s);
+                x3.Store(ref b, s3);
+                x4.Store(ref b, s4);
+                x5.Store(ref b, s5);
+                x6.Store(ref b, 2 * s3);
+                x7.Store(ref b, s7);
+            }
+        }
     }
 }

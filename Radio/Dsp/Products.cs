@@ -8,9 +8,9 @@ internal static class Products
 {
     /// <summary>product[n] = a[n]·b[n], or a[n]·conj(b[n]), for the length of a. May work in place.</summary>
     public static void Multiply(ReadOnlySpan<Iq> a, ReadOnlySpan<Iq> b, Span<Iq> product, bool conjugate = false, VectorWidth width = VectorWidth.Best) =>
-        width.Run(new Kernel(a, b[..a.Length], product[..a.Length], conjugate ? -1 : 1));
+        width.Run(new Kernel(a, b[..a.Length], product[..a.Length], conjugate));
 
-    private readonly ref struct Kernel(ReadOnlySpan<Iq> a, ReadOnlySpan<Iq> b, Span<Iq> product, float sign) : IKernel
+    private readonly ref struct Kernel(ReadOnlySpan<Iq> a, ReadOnlySpan<Iq> b, Span<Iq> product, bool conjugate) : IKernel
     {
         private readonly ReadOnlySpan<Iq> _a = a, _b = b;
         private readonly Span<Iq> _product = product;
@@ -19,16 +19,13 @@ internal static class Products
             where T : struct, IFloats<T>
         {
             ref float a = ref MemoryMarshal.GetReference(Iq.Floats(_a)), b = ref MemoryMarshal.GetReference(Iq.Floats(_b)), product = ref MemoryMarshal.GetReference(Iq.Floats(_product));
-            T onlyI = T.Broadcast(new Iq(1, 0)), onlyQ = T.Broadcast(new Iq(0, 1)), lessI = T.Broadcast(new Iq(-sign, 0)), plusQ = T.Broadcast(new Iq(0, sign));
-            int n = 0;
-            for (int last = _a.Length - (T.Count / 2); n <= last; n += T.Count / 2)
-            {
-                T x = T.Load(in a, 2 * n), y = T.Load(in b, 2 * n), swapped = y.SwapPairs();
-                T.MultiplyAdd(x.SwapPairs(), T.MultiplyAdd(swapped, lessI, y * plusQ), x * T.MultiplyAdd(y, onlyI, swapped * onlyQ)).Store(ref product, 2 * n);
-            }
-
-            for (; n < _a.Length; n++)
-                _product[n] = _a[n] * new Iq(_b[n].I, sign * _b[n].Q);
+            (nint n, nint last) = (0, _a.Length - (T.Count / 2));
+            for (; conjugate && n <= last; n += T.Count / 2)
+                T.Load(in a, 2 * n).Times(in b, 2 * n, conjugate: true).Store(ref product, 2 * n);
+            for (; n <= last; n += T.Count / 2)
+                T.Load(in a, 2 * n).Times(in b, 2 * n).Store(ref product, 2 * n);
+            for (int rest = (int)n; rest < _a.Length; rest++)
+                _product[rest] = _a[rest] * (conjugate ? _b[rest].Conjugate : _b[rest]);
         }
     }
 }

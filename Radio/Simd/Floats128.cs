@@ -21,6 +21,9 @@ internal readonly struct Floats128(Vector128<float> lanes) : IFloats<Floats128>
     public static Floats128 Load(ref readonly float source, nint offset) => new(Vector128.LoadUnsafe(in source, (nuint)offset));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Floats128 LoadPair(ref readonly Iq source, nint offset) => new(Vector128.Create(Unsafe.Add(ref Unsafe.As<Iq, double>(ref Unsafe.AsRef(in source)), offset)).AsSingle());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Floats128 operator +(Floats128 a, Floats128 b) => new(a._lanes + b._lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -34,9 +37,13 @@ internal readonly struct Floats128(Vector128<float> lanes) : IFloats<Floats128>
         new(Vector128.MultiplyAddEstimate(a._lanes, b._lanes, c._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void LoadColumns(ref float table, ref int rows, out Floats128 x0, out Floats128 x1, out Floats128 x2, out Floats128 x3, out Floats128 x4, out Floats128 x5, out Floats128 x6, out Floats128 x7)
+    public static Floats128 MultiplySubtractFrom(Floats128 a, Floats128 b, Floats128 c) =>
+        new(Fma.IsSupported ? Fma.MultiplyAddNegated(a._lanes, b._lanes, c._lanes) : c._lanes - (a._lanes * b._lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void LoadColumns(ref float table, nint apart, out Floats128 x0, out Floats128 x1, out Floats128 x2, out Floats128 x3, out Floats128 x4, out Floats128 x5, out Floats128 x6, out Floats128 x7)
     {
-        ref float a = ref Unsafe.Add(ref table, 16 * (nint)rows), b = ref Unsafe.Add(ref table, 16 * (nint)Unsafe.Add(ref rows, 1));
+        ref float a = ref table, b = ref Unsafe.Add(ref table, apart);
         Pair(ref a, ref b, 0, out x0, out x1);
         Pair(ref a, ref b, 4, out x2, out x3);
         Pair(ref a, ref b, 8, out x4, out x5);
@@ -45,6 +52,22 @@ internal readonly struct Floats128(Vector128<float> lanes) : IFloats<Floats128>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Store(ref float destination, nint offset) => _lanes.StoreUnsafe(ref destination, (nuint)offset);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Floats128 Times(ref readonly float source, nint offset, bool conjugate = false)
+    {
+        if (!Fma.IsSupported)
+            return PortableFloats.Times(this, Load(in source, offset), conjugate);
+        Vector128<float> crossed = SwapPairs()._lanes * Sse3.MoveHighAndDuplicate(Vector128.LoadUnsafe(in source, (nuint)offset)), real = Sse3.MoveLowAndDuplicate(Vector128.LoadUnsafe(in source, (nuint)offset));
+        return new(conjugate ? Fma.MultiplySubtractAdd(_lanes, real, crossed) : Fma.MultiplyAddSubtract(_lanes, real, crossed));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Floats128 Turn(ref readonly float source, nint cosines, nint sines)
+    {
+        Vector128<float> swapped = SwapPairs()._lanes, straight = _lanes * Vector128.LoadUnsafe(in source, (nuint)cosines);
+        return new(Vector128.MultiplyAddEstimate(swapped, Vector128.LoadUnsafe(in source, (nuint)sines), straight));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Floats128 SwapPairs() =>

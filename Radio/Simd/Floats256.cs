@@ -21,6 +21,9 @@ internal readonly struct Floats256(Vector256<float> lanes) : IFloats<Floats256>
     public static Floats256 Load(ref readonly float source, nint offset) => new(Vector256.LoadUnsafe(in source, (nuint)offset));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Floats256 LoadPair(ref readonly Iq source, nint offset) => new(Vector256.Create(Unsafe.Add(ref Unsafe.As<Iq, double>(ref Unsafe.AsRef(in source)), offset)).AsSingle());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Floats256 operator +(Floats256 a, Floats256 b) => new(a._lanes + b._lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -34,10 +37,13 @@ internal readonly struct Floats256(Vector256<float> lanes) : IFloats<Floats256>
         new(Vector256.MultiplyAddEstimate(a._lanes, b._lanes, c._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void LoadColumns(ref float table, ref int rows, out Floats256 x0, out Floats256 x1, out Floats256 x2, out Floats256 x3, out Floats256 x4, out Floats256 x5, out Floats256 x6, out Floats256 x7)
+    public static Floats256 MultiplySubtractFrom(Floats256 a, Floats256 b, Floats256 c) =>
+        new(Fma.IsSupported ? Fma.MultiplyAddNegated(a._lanes, b._lanes, c._lanes) : c._lanes - (a._lanes * b._lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void LoadColumns(ref float table, nint apart, out Floats256 x0, out Floats256 x1, out Floats256 x2, out Floats256 x3, out Floats256 x4, out Floats256 x5, out Floats256 x6, out Floats256 x7)
     {
-        ref float a = ref Unsafe.Add(ref table, 16 * (nint)rows), b = ref Unsafe.Add(ref table, 16 * (nint)Unsafe.Add(ref rows, 1));
-        ref float c = ref Unsafe.Add(ref table, 16 * (nint)Unsafe.Add(ref rows, 2)), d = ref Unsafe.Add(ref table, 16 * (nint)Unsafe.Add(ref rows, 3));
+        ref float a = ref table, b = ref Unsafe.Add(ref a, apart), c = ref Unsafe.Add(ref b, apart), d = ref Unsafe.Add(ref c, apart);
         Pair(ref a, ref b, ref c, ref d, 0, out x0, out x1);
         Pair(ref a, ref b, ref c, ref d, 4, out x2, out x3);
         Pair(ref a, ref b, ref c, ref d, 8, out x4, out x5);
@@ -46,6 +52,22 @@ internal readonly struct Floats256(Vector256<float> lanes) : IFloats<Floats256>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Store(ref float destination, nint offset) => _lanes.StoreUnsafe(ref destination, (nuint)offset);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Floats256 Times(ref readonly float source, nint offset, bool conjugate = false)
+    {
+        if (!Fma.IsSupported)
+            return PortableFloats.Times(this, Load(in source, offset), conjugate);
+        Vector256<float> crossed = SwapPairs()._lanes * Avx.DuplicateOddIndexed(Vector256.LoadUnsafe(in source, (nuint)offset)), real = Avx.DuplicateEvenIndexed(Vector256.LoadUnsafe(in source, (nuint)offset));
+        return new(conjugate ? Fma.MultiplySubtractAdd(_lanes, real, crossed) : Fma.MultiplyAddSubtract(_lanes, real, crossed));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Floats256 Turn(ref readonly float source, nint cosines, nint sines)
+    {
+        Vector256<float> swapped = SwapPairs()._lanes, straight = _lanes * Vector256.LoadUnsafe(in source, (nuint)cosines);
+        return new(Vector256.MultiplyAddEstimate(swapped, Vector256.LoadUnsafe(in source, (nuint)sines), straight));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Floats256 SwapPairs() =>

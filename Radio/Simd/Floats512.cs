@@ -21,6 +21,9 @@ internal readonly struct Floats512(Vector512<float> lanes) : IFloats<Floats512>
     public static Floats512 Load(ref readonly float source, nint offset) => new(Vector512.LoadUnsafe(in source, (nuint)offset));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Floats512 LoadPair(ref readonly Iq source, nint offset) => new(Vector512.Create(Unsafe.Add(ref Unsafe.As<Iq, double>(ref Unsafe.AsRef(in source)), offset)).AsSingle());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Floats512 operator +(Floats512 a, Floats512 b) => new(a._lanes + b._lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -34,14 +37,34 @@ internal readonly struct Floats512(Vector512<float> lanes) : IFloats<Floats512>
         new(Vector512.MultiplyAddEstimate(a._lanes, b._lanes, c._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void LoadColumns(ref float table, ref int rows, out Floats512 x0, out Floats512 x1, out Floats512 x2, out Floats512 x3, out Floats512 x4, out Floats512 x5, out Floats512 x6, out Floats512 x7)
+    public static Floats512 MultiplySubtractFrom(Floats512 a, Floats512 b, Floats512 c) =>
+        new(Avx512F.IsSupported ? Avx512F.FusedMultiplyAddNegated(a._lanes, b._lanes, c._lanes) : c._lanes - (a._lanes * b._lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void LoadColumns(ref float table, nint apart, out Floats512 x0, out Floats512 x1, out Floats512 x2, out Floats512 x3, out Floats512 x4, out Floats512 x5, out Floats512 x6, out Floats512 x7)
     {
-        Four(ref table, ref rows, 0, out x0, out x1, out x2, out x3);
-        Four(ref table, ref rows, 8, out x4, out x5, out x6, out x7);
+        Four(ref table, apart, 0, out x0, out x1, out x2, out x3);
+        Four(ref table, apart, 8, out x4, out x5, out x6, out x7);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Store(ref float destination, nint offset) => _lanes.StoreUnsafe(ref destination, (nuint)offset);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Floats512 Times(ref readonly float source, nint offset, bool conjugate = false)
+    {
+        if (!Avx512F.IsSupported)
+            return PortableFloats.Times(this, Load(in source, offset), conjugate);
+        Vector512<float> crossed = SwapPairs()._lanes * Avx512F.DuplicateOddIndexed(Vector512.LoadUnsafe(in source, (nuint)offset)), real = Avx512F.DuplicateEvenIndexed(Vector512.LoadUnsafe(in source, (nuint)offset));
+        return new(conjugate ? Avx512F.FusedMultiplySubtractAdd(_lanes, real, crossed) : Avx512F.FusedMultiplyAddSubtract(_lanes, real, crossed));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Floats512 Turn(ref readonly float source, nint cosines, nint sines)
+    {
+        Vector512<float> swapped = SwapPairs()._lanes, straight = _lanes * Vector512.LoadUnsafe(in source, (nuint)cosines);
+        return new(Vector512.MultiplyAddEstimate(swapped, Vector512.LoadUnsafe(in source, (nuint)sines), straight));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Floats512 SwapPairs() =>
@@ -51,10 +74,10 @@ internal readonly struct Floats512(Vector512<float> lanes) : IFloats<Floats512>
     public Iq SumPairs() => new Floats256(_lanes.GetLower() + _lanes.GetUpper()).SumPairs();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Four(ref float table, ref int rows, nuint at, out Floats512 x0, out Floats512 x1, out Floats512 x2, out Floats512 x3)
+    private static void Four(ref float table, nint apart, nuint at, out Floats512 x0, out Floats512 x1, out Floats512 x2, out Floats512 x3)
     {
         // Rows four apart are loaded together. Then one round of shuffles pairs neighbouring rows, and another the pairs.
-        Vector512<double> a = Halves(ref table, ref rows, 0, at), b = Halves(ref table, ref rows, 1, at), c = Halves(ref table, ref rows, 2, at), d = Halves(ref table, ref rows, 3, at);
+        Vector512<double> a = Halves(ref table, apart, 0, at), b = Halves(ref table, apart, 1, at), c = Halves(ref table, apart, 2, at), d = Halves(ref table, apart, 3, at);
         Vector512<long> even = Vector512.Create(0, 8, 2, 10, 4, 12, 6, 14), odd = Vector512.Create(1, 9, 3, 11, 5, 13, 7, 15);
         Vector512<long> low = Vector512.Create(0, 1, 8, 9, 4, 5, 12, 13), high = Vector512.Create(2, 3, 10, 11, 6, 7, 14, 15);
         Vector512<double> p = Pick(a, even, b), q = Pick(a, odd, b), r = Pick(c, even, d), s = Pick(c, odd, d);
@@ -62,8 +85,8 @@ internal readonly struct Floats512(Vector512<float> lanes) : IFloats<Floats512>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector512<double> Halves(ref float table, ref int rows, int row, nuint at) => Vector512.Create(
-        Vector256.LoadUnsafe(ref table, (16 * (nuint)Unsafe.Add(ref rows, row)) + at), Vector256.LoadUnsafe(ref table, (16 * (nuint)Unsafe.Add(ref rows, row + 4)) + at)).AsDouble();
+    private static Vector512<double> Halves(ref float table, nint apart, int row, nuint at) => Vector512.Create(
+        Vector256.LoadUnsafe(ref table, (nuint)(row * apart) + at), Vector256.LoadUnsafe(ref table, (nuint)((row + 4) * apart) + at)).AsDouble();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector512<double> Pick(Vector512<double> a, Vector512<long> lanes, Vector512<double> b) =>

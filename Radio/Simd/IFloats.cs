@@ -17,6 +17,9 @@ internal interface IFloats<T>
     /// <summary>Unchecked: the kernel checks its lengths once, before its loop.</summary>
     static abstract T Load(ref readonly float source, nint offset);
 
+    /// <summary>One sample from memory in every pair of lanes. In a loop it takes a third of the instructions of <see cref="Broadcast(Iq)"/>.</summary>
+    static abstract T LoadPair(ref readonly Iq source, nint offset);
+
     static abstract T operator +(T a, T b);
 
     static abstract T operator -(T a, T b);
@@ -26,11 +29,20 @@ internal interface IFloats<T>
     /// <summary>a·b + c.</summary>
     static abstract T MultiplyAdd(T a, T b, T c);
 
-    /// <summary>Reads the columns of a table whose rows hold eight samples, from as many of the listed rows as a vector has samples. Unchecked.</summary>
-    static abstract void LoadColumns(ref float table, ref int rows, out T x0, out T x1, out T x2, out T x3, out T x4, out T x5, out T x6, out T x7);
+    /// <summary>c − a·b.</summary>
+    static abstract T MultiplySubtractFrom(T a, T b, T c);
+
+    /// <summary>Reads the columns of a table whose rows hold eight samples, from as many rows as a vector has samples, so many floats apart. Unchecked.</summary>
+    static abstract void LoadColumns(ref float table, nint apart, out T x0, out T x1, out T x2, out T x3, out T x4, out T x5, out T x6, out T x7);
 
     /// <summary>Unchecked, as <see cref="Load"/> is.</summary>
     void Store(ref float destination, nint offset);
+
+    /// <summary>Each sample times its counterpart in memory, or that one's conjugate. Unchecked.</summary>
+    T Times(ref readonly float source, nint offset, bool conjugate = false);
+
+    /// <summary>The same in half the instructions, for factors that are stored as (cos, cos) at one offset and (−sin, sin) at another.</summary>
+    T Turn(ref readonly float source, nint cosines, nint sines);
 
     /// <summary>Exchanges I and Q in each sample.</summary>
     T SwapPairs();

@@ -29,7 +29,7 @@ internal sealed class Precoder(int bandwidth)
             // The unused columns must not grow from call to call.
             for (int n = 0; n < size; n++)
                 (table[(ColumnFft.Columns * n) + 5], table[(ColumnFft.Columns * n) + 6], table[(ColumnFft.Columns * n) + 7]) = (columns > 5 ? table[(ColumnFft.Columns * n) + 5] : default, default, default);
-            fft.Forward(table, table);
+            fft.Transform(table, table);
             for (int column = 0; column < columns; column++)
             {
                 Span<Iq> values = symbols.Slice((first + column) * size, size);

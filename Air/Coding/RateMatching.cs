@@ -56,15 +56,30 @@ internal sealed class RateMatching
     }
 
     /// <summary>Adds received soft bits to their places. The caller keeps the sums inside 16 bits.</summary>
-    public void Collect(ReadOnlySpan<short> soft, int version, Span<short> coded)
+    /// <param name="soft">What was sent.</param>
+    /// <param name="version">The redundancy version.</param>
+    /// <param name="coded">Receives the sums.</param>
+    /// <param name="isClear">Whether that holds only zeros, which need not be read unless a bit was sent twice.</param>
+    public void Collect(ReadOnlySpan<short> soft, int version, Span<short> coded, bool isClear)
     {
         ref short target = ref MemoryMarshal.GetReference(coded[.._extent]);
+        isClear &= soft.Length <= Length;
         for (int at = _starts[version]; !soft.IsEmpty; at = 0)
         {
             ReadOnlySpan<ushort> places = _places.AsSpan(at, Math.Min(soft.Length, Length - at));
             ref short source = ref MemoryMarshal.GetReference(soft);
-            for (int n = 0; n < places.Length; n++)
-                Unsafe.Add(ref target, (nuint)places[n]) += Unsafe.Add(ref source, (uint)n);
+            ref ushort place = ref MemoryMarshal.GetReference(places);
+            nint n = 0;
+            for (nint last = isClear ? places.Length - 4 : -1; n <= last; n += 4)
+            {
+                Unsafe.Add(ref target, (nuint)Unsafe.Add(ref place, n)) = Unsafe.Add(ref source, n);
+                Unsafe.Add(ref target, (nuint)Unsafe.Add(ref place, n + 1)) = Unsafe.Add(ref source, n + 1);
+                Unsafe.Add(ref target, (nuint)Unsafe.Add(ref place, n + 2)) = Unsafe.Add(ref source, n + 2);
+                Unsafe.Add(ref target, (nuint)Unsafe.Add(ref place, n + 3)) = Unsafe.Add(ref source, n + 3);
+            }
+
+            for (nint end = places.Length; n < end; n++)
+                Unsafe.Add(ref target, (nuint)Unsafe.Add(ref place, n)) += Unsafe.Add(ref source, n);
             soft = soft[places.Length..];
         }
     }

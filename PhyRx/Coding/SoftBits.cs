@@ -59,7 +59,7 @@ internal static class SoftBits
             coded.Clear();
         for (int done = 0, most = ((short.MaxValue / Limit) - 1) * matching.Length; done < soft.Length; done += most)
         {
-            matching.Collect(soft[done..Math.Min(soft.Length, done + most)], version, coded);
+            matching.Collect(soft[done..Math.Min(soft.Length, done + most)], version, coded, fresh && done == 0);
             if (!fresh || soft.Length > matching.Length)
                 TensorPrimitives.Clamp(coded, (short)-Limit, Limit, coded);
         }

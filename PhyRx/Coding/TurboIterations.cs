@@ -13,13 +13,13 @@ namespace SdrStack.PhyRx.Coding;
 /// <param name="longestStream">The largest <see cref="TurboLayout.Stream"/> that it is given.</param>
 internal sealed class TurboIterations(int longestStream)
 {
-    private const int States = 8, MostLanes = 32, Edge = (States + 1) * MostLanes, RunUp = 24;
+    private const int Held = 7, MostLanes = 32, Edge = (Held + 1) * MostLanes, RunUp = 24;
     private const short Impossible = -4000, LargestExtrinsic = 1000;
 
-    private readonly Aligned<short> _input = new(longestStream), _moved = new(longestStream), _opinions = new(longestStream), _kept = new(States * longestStream);
+    private readonly Aligned<short> _input = new(longestStream), _moved = new(longestStream), _opinions = new(longestStream), _kept = new(Held * longestStream);
 
     // Each decoder's metrics where its forward and its backward run-ups start; and those that are being worked on.
-    private readonly Aligned<short> _edges = new(4 * Edge), _metrics = new(Edge), _unwanted = new(RunUp * MostLanes);
+    private readonly Aligned<short> _edges = new(4 * Edge), _metrics = new(Edge);
     private readonly byte[] _octets = new byte[(longestStream / 8) + 16];
 
     /// <summary>Iterates until the decoded bits end in their own check.</summary>
@@ -52,12 +52,12 @@ internal sealed class TurboIterations(int longestStream)
     {
         int width = 1 + layout.Parities;
         ReadOnlySpan<short> tail = soft[(layout.Tails + (3 * width * decoder))..];
-        for (int state = 0; state < States; state++)
+        for (int state = 1; state <= Held; state++)
         {
             int metric = 0;
             for (int at = 0, left = state; left != 0; at += width, left >>= 1)
                 metric -= (((left ^ (left >> 1)) & 1) * tail[at]) + (((left ^ (left >> 2)) & 1) * tail[at + 1]) + (width == 3 ? (int.PopCount(left) & 1) * tail[at + 2] : 0);
-            ends[(state * layout.Lanes) + layout.Windows - 1] = (short)metric;
+            ends[((state - 1) * layout.Lanes) + layout.Windows - 1] = (short)metric;
         }
     }
 
@@ -76,7 +76,7 @@ internal sealed class TurboIterations(int longestStream)
                 _soft[..layout.Stream].CopyTo(owner._input.Span);
 
             // Three quarters of what the last decoder added go to the next, since max-log is too sure of itself.
-            for (nint at = 0; half > 0 && at < length; at += T.Count)
+            for (nint at = half > 0 ? 0 : length; at < length; at += T.Count)
             {
                 T extrinsic = T.Load(in opinions, at) - T.Load(in input, at);
                 (T.Load(in systematic, at) + T.Max(T.Min(extrinsic - (extrinsic >> 2), highest), lowest)).Store(ref input, at);
@@ -106,29 +106,39 @@ internal sealed class TurboIterations(int longestStream)
         private void Sweep<T>(ref short input, ref short opinions)
             where T : struct, IShorts<T>
         {
+            if (layout.Parities == 1)
+                Sweep<T, OneParity>(ref input, ref opinions);
+            else
+                Sweep<T, TwoParities>(ref input, ref opinions);
+        }
+
+        private void Sweep<T, TParities>(ref short input, ref short opinions)
+            where T : struct, IShorts<T>
+            where TParities : struct, IParities
+        {
             ref short parity = ref Unsafe.Add(ref MemoryMarshal.GetReference(_soft), (1 + ((half & 1) * layout.Parities)) * layout.Stream);
-            Span<short> edges = owner._edges.Span.Slice(2 * (half & 1) * Edge, 2 * Edge), metrics = owner._metrics.Span[..((States + 1) * T.Count)];
-            (nint second, nint near) = ((layout.Parities - 1) * layout.Stream, layout.Windows == 1 ? 0 : RunUp * T.Count);
+            Span<short> edges = owner._edges.Span.Slice(2 * (half & 1) * Edge, 2 * Edge), metrics = owner._metrics.Span[..((Held + 1) * T.Count)];
+            (nint second, nint near) = (layout.Stream, layout.Windows == 1 ? 0 : RunUp * T.Count);
             nint far = layout.Stream - near;
             ref short now = ref metrics[0], kept = ref owner._kept.First;
 
             // A run-up's result goes to the neighbour's lane. What crosses into another state's vector is pinned over.
             edges.Slice(Edge, metrics.Length).CopyTo(metrics);
-            TurboTrellis<T>.Backward(ref input, ref parity, second, near, ref now, ref kept);
+            TurboTrellis<T, TParities>.Backward(ref input, ref parity, second, near, ref now, ref kept);
             metrics[1..].CopyTo(metrics);
             PinEnd(layout, half & 1, _soft, metrics);
-            TurboTrellis<T>.Backward(ref Unsafe.Add(ref input, near), ref Unsafe.Add(ref parity, near), second, far, ref now, ref Unsafe.Add(ref kept, States * near));
+            TurboTrellis<T, TParities>.Backward(ref Unsafe.Add(ref input, near), ref Unsafe.Add(ref parity, near), second, far, ref now, ref Unsafe.Add(ref kept, Held * near));
             metrics.CopyTo(edges[Edge..]);
-            TurboTrellis<T>.Backward(ref input, ref parity, second, near, ref now, ref kept);
+            TurboTrellis<T, TParities>.Backward(ref input, ref parity, second, near, ref now, ref kept);
 
             edges[..metrics.Length].CopyTo(metrics);
-            TurboTrellis<T>.Forward(ref Unsafe.Add(ref input, far), ref Unsafe.Add(ref parity, far), second, near, ref now, ref kept, ref owner._unwanted.First);
+            TurboTrellis<T, TParities>.RunUp(ref Unsafe.Add(ref input, far), ref Unsafe.Add(ref parity, far), second, near, ref now);
             metrics[..^1].CopyTo(metrics[1..]);
-            for (int state = 0; state < States; state++)
-                metrics[state * T.Count] = state == 0 ? (short)0 : Impossible;
-            TurboTrellis<T>.Forward(ref input, ref parity, second, far, ref now, ref kept, ref opinions);
+            for (int state = 0; state < Held; state++)
+                metrics[state * T.Count] = Impossible;
+            TurboTrellis<T, TParities>.Forward(ref input, ref parity, second, far, ref now, ref kept, ref opinions);
             metrics.CopyTo(edges);
-            TurboTrellis<T>.Forward(ref Unsafe.Add(ref input, far), ref Unsafe.Add(ref parity, far), second, near, ref now, ref Unsafe.Add(ref kept, States * far), ref Unsafe.Add(ref opinions, far));
+            TurboTrellis<T, TParities>.Forward(ref Unsafe.Add(ref input, far), ref Unsafe.Add(ref parity, far), second, near, ref now, ref Unsafe.Add(ref kept, Held * far), ref Unsafe.Add(ref opinions, far));
         }
     }
 
@@ -140,28 +150,31 @@ internal sealed class TurboIterations(int longestStream)
             where T : struct, IShorts<T>
         {
             const int Word = 16;
-            (int rows, T one) = (layout.Rows, T.Broadcast(1));
+            (nint length, T one) = (layout.Stream, T.Broadcast(1));
             ref short opinions = ref owner._opinions.First, words = ref owner._moved.First;
-            for (int first = 0; first < rows; first += Word)
+            for (nint first = 0; first < length; first += Word * T.Count)
             {
                 T word = default;
-                for (int row = first, end = Math.Min(rows, first + Word); row < end; row++)
-                    word = word + word - ((T.Load(in opinions, row * T.Count) - one) >> 15);
-                word.Store(ref words, first / Word * T.Count);
+                for (nint at = first, end = Math.Min(length, first + (Word * T.Count)); at < end; at += T.Count)
+                    word = word + word - ((T.Load(in opinions, at) - one) >> 15);
+                word.Store(ref words, first >> 4);
             }
 
-            // The padding is lengthened to whole octets.
-            (ulong pending, int count, int done) = (0, -layout.Padding & 7, 0);
-            byte[] octets = owner._octets;
-            for (int window = 0; window < layout.Windows; window++)
+            // The padding is lengthened to whole octets. Fewer than eight bits wait between words.
+            (uint pending, int count, int rest, nint whole) = (0, -layout.Padding & 7, layout.Rows % Word, layout.Rows / Word * T.Count);
+            ref byte next = ref MemoryMarshal.GetArrayDataReference(owner._octets);
+            for (int window = 0, windows = layout.Windows; window < windows; window++)
             {
-                for (int left = rows, at = window; left > 0; left -= Word, at += T.Count)
+                for (nint at = window; at < whole; at += T.Count, next = ref Unsafe.Add(ref next, 2))
                 {
-                    int bits = Math.Min(left, Word);
-                    (pending, count) = ((pending << bits) | (ushort)Unsafe.Add(ref words, at), count + bits);
-                    BinaryPrimitives.WriteUInt32BigEndian(octets.AsSpan(done), (uint)(pending << (32 - count)));
-                    (done, count) = (done + (count >> 3), count & 7);
+                    pending = (pending << Word) | (ushort)Unsafe.Add(ref words, at);
+                    Unsafe.WriteUnaligned(ref next, BinaryPrimitives.ReverseEndianness((ushort)(pending >> count)));
                 }
+
+                (pending, count) = (rest == 0 ? pending : (pending << rest) | (ushort)Unsafe.Add(ref words, whole + window), count + rest);
+                Unsafe.WriteUnaligned(ref next, BinaryPrimitives.ReverseEndianness((uint)((ulong)pending << (32 - count))));
+                next = ref Unsafe.Add(ref next, count >> 3);
+                count &= 7;
             }
         }
     }

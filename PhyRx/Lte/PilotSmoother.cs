@@ -9,6 +9,8 @@ namespace SdrStack.PhyRx.Lte;
 /// <summary>A Wiener filter along reference signals, for paths within some delay of zero and some SNR. A vector holds one signal of four symbols. It holds no state.</summary>
 internal sealed class PilotSmoother
 {
+    private const int Group = 8;
+
     private readonly int _window;
 
     // For each place in the window, the weights that estimate it.
@@ -44,6 +46,8 @@ internal sealed class PilotSmoother
         // Two neighbours at a time, each in two sums, hide the additions' latency.
         for (int m = 0; m < raw.Length; m += 2)
         {
+            for (; m >= half && m + Group + half < raw.Length; m += Group)
+                removed += ApplyMiddle(raw.Slice(m - half, _window + Group), smooth.Slice(m, Group));
             int first = Math.Clamp(m - half, 0, raw.Length - _window), next = Math.Clamp(m + 1 - half, 0, raw.Length - _window);
             ref Vector256<float> x = ref Unsafe.Add(ref MemoryMarshal.GetReference(raw), first), y = ref Unsafe.Add(ref x, next - first);
             ref float u = ref _weights[(m - first) * window], v = ref _weights[(m + 1 - next) * window];
@@ -61,5 +65,34 @@ internal sealed class PilotSmoother
         }
 
         return Vector256.Sum(removed);
+    }
+
+    // Away from the edges, neighbours share their weights.
+    private Vector256<float> ApplyMiddle(ReadOnlySpan<Vector256<float>> raw, Span<Vector256<float>> smooth)
+    {
+        ref Vector256<float> x = ref MemoryMarshal.GetReference(raw);
+        Vector256<float> a = default, b = default, c = default, d = default, e = default, f = default, g = default, h = default, removed = default;
+        foreach (float each in _weights.AsSpan(_window / 2 * _window, _window))
+        {
+            var weight = Vector256.Create(each);
+            a = Vector256.MultiplyAddEstimate(weight, x, a);
+            b = Vector256.MultiplyAddEstimate(weight, Unsafe.Add(ref x, 1), b);
+            c = Vector256.MultiplyAddEstimate(weight, Unsafe.Add(ref x, 2), c);
+            d = Vector256.MultiplyAddEstimate(weight, Unsafe.Add(ref x, 3), d);
+            e = Vector256.MultiplyAddEstimate(weight, Unsafe.Add(ref x, 4), e);
+            f = Vector256.MultiplyAddEstimate(weight, Unsafe.Add(ref x, 5), f);
+            g = Vector256.MultiplyAddEstimate(weight, Unsafe.Add(ref x, 6), g);
+            h = Vector256.MultiplyAddEstimate(weight, Unsafe.Add(ref x, 7), h);
+            x = ref Unsafe.Add(ref x, 1);
+        }
+
+        (smooth[7], smooth[6], smooth[5], smooth[4], smooth[3], smooth[2], smooth[1], smooth[0]) = (h, g, f, e, d, c, b, a);
+        for (int m = 0; m < Group; m++)
+        {
+            Vector256<float> taken = smooth[m] - raw[(_window / 2) + m];
+            removed += taken * taken;
+        }
+
+        return removed;
     }
 }

@@ -27,12 +27,12 @@ internal static class MatchedFilter
         {
             ref float heard = ref MemoryMarshal.GetReference(Iq.Floats(_heard)), channel = ref MemoryMarshal.GetReference(Iq.Floats(_channel));
             ref float matched = ref MemoryMarshal.GetReference(Iq.Floats(_matched)), weights = ref MemoryMarshal.GetReference(Iq.Floats(_weights));
-            T gain = T.Broadcast(scale), onlyI = T.Broadcast(new Iq(1, 0)), onlyQ = T.Broadcast(new Iq(0, 1));
+            T gain = T.Broadcast(scale);
             int n = 0;
             for (int last = _heard.Length - (T.Count / 2); n <= last; n += T.Count / 2)
             {
-                T y = T.Load(in heard, 2 * n), h = T.Load(in channel, 2 * n), scaled = h * gain, straight = y * scaled, crossed = y * scaled.SwapPairs(), power = h * scaled;
-                T value = T.MultiplyAdd(straight + straight.SwapPairs(), onlyI, (crossed - crossed.SwapPairs()) * onlyQ), weight = power + power.SwapPairs();
+                T y = T.Load(in heard, 2 * n), h = T.Load(in channel, 2 * n), scaled = h * gain, power = h * scaled;
+                T value = y.Times(scaled, conjugate: true), weight = power + power.SwapPairs();
                 (add ? value + T.Load(in matched, 2 * n) : value).Store(ref matched, 2 * n);
                 (add ? weight + T.Load(in weights, 2 * n) : weight).Store(ref weights, 2 * n);
             }

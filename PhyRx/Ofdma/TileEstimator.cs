@@ -77,9 +77,9 @@ internal sealed class TileEstimator
                 T low = default, high = default;
                 for (int pilot = 0; pilot < _pilots.Length; pilot++)
                 {
-                    T value = T.Broadcast(_pilots[pilot]);
-                    low = T.MultiplyAdd(value, T.Load(in table, (2 * TileWidth * pilot) + k), low);
-                    high = T.MultiplyAdd(value, T.Load(in table, (2 * TileWidth * pilot) + k + T.Count), high);
+                    T value = T.LoadPair(in _pilots[pilot], 0);
+                    low = low.PlusProduct(value, in table, (2 * TileWidth * pilot) + k);
+                    high = high.PlusProduct(value, in table, (2 * TileWidth * pilot) + k + T.Count);
                 }
 
                 low.Store(ref Iq.Floats(_sums)[0], k);
@@ -99,15 +99,15 @@ internal sealed class TileEstimator
             const float Middle = (PortMap.EarlyPilots + PortMap.LatePilots) / 2f, Reach = PortMap.LatePilots - Middle;
             ref readonly float heard = ref Iq.Floats(_grid)[2 * tile * TileWidth];
             ref float matched = ref Iq.Floats(_matched)[2 * tile * TileWidth], weights = ref Iq.Floats(_weights)[2 * tile * TileWidth];
-            T gain = T.Broadcast(scale), onlyI = T.Broadcast(new Iq(1, 0)), onlyQ = T.Broadcast(new Iq(0, 1));
+            T gain = T.Broadcast(scale);
             for (int k = 0; k < 2 * TileWidth; k += T.Count)
             {
                 T step = T.Load(in Iq.Floats(difference.AsSpan())[0], k) * T.Broadcast(1 / Reach);
                 T channel = T.MultiplyAdd(step, T.Broadcast(-Middle), T.Load(in Iq.Floats(mean.AsSpan())[0], k));
                 for (int at = k; at < 2 * Elements; at += 2 * Subcarriers, channel += step)
                 {
-                    T y = T.Load(in heard, at), scaled = channel * gain, straight = y * scaled, crossed = y * scaled.SwapPairs(), power = channel * scaled;
-                    T.MultiplyAdd(straight + straight.SwapPairs(), onlyI, (crossed - crossed.SwapPairs()) * onlyQ).Store(ref matched, at);
+                    T scaled = channel * gain, power = channel * scaled;
+                    T.Load(in heard, at).Times(scaled, conjugate: true).Store(ref matched, at);
                     (power + power.SwapPairs()).Store(ref weights, at);
                 }
             }

@@ -84,10 +84,10 @@ internal sealed class Interpolator
                 for (nint k = 0; k < row; k += 2)
                 {
                     T tap = T.Broadcast(Unsafe.Add(ref taps, k));
-                    a = T.MultiplyAdd(T.Load(in input, k), tap, a);
-                    b = T.MultiplyAdd(T.Load(in input, k + T.Count), tap, b);
-                    c = T.MultiplyAdd(T.Load(in input, k + (2 * T.Count)), tap, c);
-                    d = T.MultiplyAdd(T.Load(in input, k + (3 * T.Count)), tap, d);
+                    a = a.PlusProduct(tap, in input, k);
+                    b = b.PlusProduct(tap, in input, k + T.Count);
+                    c = c.PlusProduct(tap, in input, k + (2 * T.Count));
+                    d = d.PlusProduct(tap, in input, k + (3 * T.Count));
                 }
 
                 ref float target = ref Unsafe.As<Iq, float>(ref output[n]);
@@ -108,8 +108,8 @@ internal sealed class Interpolator
                 T a = default, b = default;
                 for (nint k = 0; k < row; k += T.Count)
                 {
-                    a = T.MultiplyAdd(T.Load(in inputA, k), T.Load(in tapsA, k), a);
-                    b = T.MultiplyAdd(T.Load(in inputB, k), T.Load(in tapsB, k), b);
+                    a = a.PlusProduct(T.Load(in tapsA, k), in inputA, k);
+                    b = b.PlusProduct(T.Load(in tapsB, k), in inputB, k);
                 }
 
                 output[n] = a.SumPairs();

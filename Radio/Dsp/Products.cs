@@ -21,9 +21,9 @@ internal static class Products
             ref float a = ref MemoryMarshal.GetReference(Iq.Floats(_a)), b = ref MemoryMarshal.GetReference(Iq.Floats(_b)), product = ref MemoryMarshal.GetReference(Iq.Floats(_product));
             (nint n, nint last) = (0, _a.Length - (T.Count / 2));
             for (; conjugate && n <= last; n += T.Count / 2)
-                T.Load(in a, 2 * n).Times(in b, 2 * n, conjugate: true).Store(ref product, 2 * n);
+                T.Load(in a, 2 * n).Times(T.Load(in b, 2 * n), conjugate: true).Store(ref product, 2 * n);
             for (; n <= last; n += T.Count / 2)
-                T.Load(in a, 2 * n).Times(in b, 2 * n).Store(ref product, 2 * n);
+                T.Load(in a, 2 * n).Times(T.Load(in b, 2 * n)).Store(ref product, 2 * n);
             for (int rest = (int)n; rest < _a.Length; rest++)
                 _product[rest] = _a[rest] * (conjugate ? _b[rest].Conjugate : _b[rest]);
         }

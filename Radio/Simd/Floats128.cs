@@ -54,11 +54,15 @@ internal readonly struct Floats128(Vector128<float> lanes) : IFloats<Floats128>
     public void Store(ref float destination, nint offset) => _lanes.StoreUnsafe(ref destination, (nuint)offset);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Floats128 Times(ref readonly float source, nint offset, bool conjugate = false)
+    public Floats128 PlusProduct(Floats128 factor, ref readonly float source, nint offset) =>
+        new(Vector128.MultiplyAddEstimate(factor._lanes, Vector128.LoadUnsafe(in source, (nuint)offset), _lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Floats128 Times(Floats128 other, bool conjugate = false)
     {
         if (!Fma.IsSupported)
-            return PortableFloats.Times(this, Load(in source, offset), conjugate);
-        Vector128<float> crossed = SwapPairs()._lanes * Sse3.MoveHighAndDuplicate(Vector128.LoadUnsafe(in source, (nuint)offset)), real = Sse3.MoveLowAndDuplicate(Vector128.LoadUnsafe(in source, (nuint)offset));
+            return PortableFloats.Times(this, other, conjugate);
+        Vector128<float> crossed = SwapPairs()._lanes * Sse3.MoveHighAndDuplicate(other._lanes), real = Sse3.MoveLowAndDuplicate(other._lanes);
         return new(conjugate ? Fma.MultiplySubtractAdd(_lanes, real, crossed) : Fma.MultiplyAddSubtract(_lanes, real, crossed));
     }
 

@@ -54,11 +54,15 @@ internal readonly struct Floats256(Vector256<float> lanes) : IFloats<Floats256>
     public void Store(ref float destination, nint offset) => _lanes.StoreUnsafe(ref destination, (nuint)offset);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Floats256 Times(ref readonly float source, nint offset, bool conjugate = false)
+    public Floats256 PlusProduct(Floats256 factor, ref readonly float source, nint offset) =>
+        new(Vector256.MultiplyAddEstimate(factor._lanes, Vector256.LoadUnsafe(in source, (nuint)offset), _lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Floats256 Times(Floats256 other, bool conjugate = false)
     {
         if (!Fma.IsSupported)
-            return PortableFloats.Times(this, Load(in source, offset), conjugate);
-        Vector256<float> crossed = SwapPairs()._lanes * Avx.DuplicateOddIndexed(Vector256.LoadUnsafe(in source, (nuint)offset)), real = Avx.DuplicateEvenIndexed(Vector256.LoadUnsafe(in source, (nuint)offset));
+            return PortableFloats.Times(this, other, conjugate);
+        Vector256<float> crossed = SwapPairs()._lanes * Avx.DuplicateOddIndexed(other._lanes), real = Avx.DuplicateEvenIndexed(other._lanes);
         return new(conjugate ? Fma.MultiplySubtractAdd(_lanes, real, crossed) : Fma.MultiplyAddSubtract(_lanes, real, crossed));
     }
 

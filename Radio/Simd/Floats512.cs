@@ -51,11 +51,15 @@ internal readonly struct Floats512(Vector512<float> lanes) : IFloats<Floats512>
     public void Store(ref float destination, nint offset) => _lanes.StoreUnsafe(ref destination, (nuint)offset);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Floats512 Times(ref readonly float source, nint offset, bool conjugate = false)
+    public Floats512 PlusProduct(Floats512 factor, ref readonly float source, nint offset) =>
+        new(Vector512.MultiplyAddEstimate(factor._lanes, Vector512.LoadUnsafe(in source, (nuint)offset), _lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Floats512 Times(Floats512 other, bool conjugate = false)
     {
         if (!Avx512F.IsSupported)
-            return PortableFloats.Times(this, Load(in source, offset), conjugate);
-        Vector512<float> crossed = SwapPairs()._lanes * Avx512F.DuplicateOddIndexed(Vector512.LoadUnsafe(in source, (nuint)offset)), real = Avx512F.DuplicateEvenIndexed(Vector512.LoadUnsafe(in source, (nuint)offset));
+            return PortableFloats.Times(this, other, conjugate);
+        Vector512<float> crossed = SwapPairs()._lanes * Avx512F.DuplicateOddIndexed(other._lanes), real = Avx512F.DuplicateEvenIndexed(other._lanes);
         return new(conjugate ? Avx512F.FusedMultiplySubtractAdd(_lanes, real, crossed) : Avx512F.FusedMultiplyAddSubtract(_lanes, real, crossed));
     }
 

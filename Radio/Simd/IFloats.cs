@@ -38,10 +38,13 @@ internal interface IFloats<T>
     /// <summary>Unchecked, as <see cref="Load"/> is.</summary>
     void Store(ref float destination, nint offset);
 
-    /// <summary>Each sample times its counterpart in memory, or that one's conjugate. Unchecked.</summary>
-    T Times(ref readonly float source, nint offset, bool conjugate = false);
+    /// <summary>Adds a factor times a vector in memory, in one instruction where <see cref="Load"/> and <see cref="MultiplyAdd"/> take three.</summary>
+    T PlusProduct(T factor, ref readonly float source, nint offset);
 
-    /// <summary>The same in half the instructions, for factors that are stored as (cos, cos) at one offset and (−sin, sin) at another.</summary>
+    /// <summary>Each sample times its counterpart, or that one's conjugate.</summary>
+    T Times(T other, bool conjugate = false);
+
+    /// <summary>Each sample times a factor that is stored as (cos, cos) at one offset and (−sin, sin) at another. Unchecked.</summary>
     T Turn(ref readonly float source, nint cosines, nint sines);
 
     /// <summary>Exchanges I and Q in each sample.</summary>

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using SdrStack.Air.Coding;
 
 namespace SdrStack.Air.Lte.Uplink;
@@ -67,18 +69,18 @@ internal readonly record struct PuschLayout(LteCell Cell, Grant Grant, Uci Uci)
     public void Interleave<TPair>(Span<TPair> byRows, Span<TPair> byColumns, bool back)
         where TPair : unmanaged
     {
-        (int pairs, int rows) = (Grant.BitsPerSymbol / 2, Grant.Subcarriers);
-        for (int column = 0; column < Columns; column++)
+        (int pairs, int rows, int columns) = (Grant.BitsPerSymbol / 2, Grant.Subcarriers, Columns);
+        ref TPair from = ref MemoryMarshal.GetReference((back ? byColumns : byRows)[..(pairs * Symbols)]), to = ref MemoryMarshal.GetReference((back ? byRows : byColumns)[..(pairs * Symbols)]);
+        (nint lines, nint length) = back ? (rows, columns) : (columns, rows);
+        for (nint line = 0, step = lines * pairs, end = length * step; line < lines; line++)
         {
-            for (int pair = 0; pair < pairs; pair++)
+            for (nint at = line * pairs; at < end; at += step, to = ref Unsafe.Add(ref to, pairs))
             {
-                for (int row = 0, from = (column * pairs) + pair, to = (column * rows * pairs) + pair, step = Columns * pairs; row < rows; row++, from += step, to += pairs)
-                {
-                    if (back)
-                        byRows[from] = byColumns[to];
-                    else
-                        byColumns[to] = byRows[from];
-                }
+                to = Unsafe.Add(ref from, at);
+                if (pairs > 1)
+                    Unsafe.Add(ref to, 1) = Unsafe.Add(ref from, at + 1);
+                if (pairs > 2)
+                    Unsafe.Add(ref to, 2) = Unsafe.Add(ref from, at + 2);
             }
         }
     }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using SdrStack.Air.Lte;
 using SdrStack.Air.Lte.Uplink;
 using SdrStack.Radio;
@@ -12,32 +13,32 @@ internal sealed class Precoder(int bandwidth)
 
     private readonly Iq[] _table = new Iq[ColumnFft.Columns * LteCell.SubcarriersPerBlock * bandwidth];
 
-    /// <summary>Transforms in place a subframe's symbols, each of so many values.</summary>
+    /// <summary>Transforms in place a subframe's 10 or 12 symbols, each of so many values.</summary>
     public void Apply(Span<Iq> symbols, int size, bool inverse)
     {
-        (ColumnFft fft, float gain, int columns) = (Transforms[size / LteCell.SubcarriersPerBlock]!, 1 / MathF.Sqrt(size), symbols.Length / size / 2);
-        (Iq[] table, int[] rowOf) = (_table, fft.RowOf);
-        for (int first = 0; first < 2 * columns; first += columns)
+        (ColumnFft fft, int length) = (Transforms[size / LteCell.SubcarriersPerBlock]!, symbols.Length / 2);
+        Span<Iq> table = _table.AsSpan(0, ColumnFft.Columns * size);
+        for (int first = 0; first < symbols.Length; first += length)
         {
-            for (int column = 0; column < columns; column++)
+            // The table outgrows the nearest cache, so each of its rows is visited once. Unused columns must not grow from call to call.
+            Span<long> slot = MemoryMarshal.Cast<Iq, long>(symbols.Slice(first, length)), rows = MemoryMarshal.Cast<Iq, long>(table);
+            for (int n = 0; n < size; n++)
             {
-                ReadOnlySpan<Iq> values = symbols.Slice((first + column) * size, size);
-                for (int n = 0; n < values.Length; n++)
-                    table[(ColumnFft.Columns * n) + column] = values[n];
+                Span<long> row = rows.Slice(ColumnFft.Columns * n, ColumnFft.Columns);
+                (row[0], row[1], row[2], row[3], row[4]) = (slot[n], slot[n + size], slot[n + (2 * size)], slot[n + (3 * size)], slot[n + (4 * size)]);
+                (row[5], row[6], row[7]) = (length > 5 * size ? slot[n + (5 * size)] : 0, 0, 0);
             }
 
-            // The unused columns must not grow from call to call.
-            for (int n = 0; n < size; n++)
-                (table[(ColumnFft.Columns * n) + 5], table[(ColumnFft.Columns * n) + 6], table[(ColumnFft.Columns * n) + 7]) = (columns > 5 ? table[(ColumnFft.Columns * n) + 5] : default, default, default);
             fft.Transform(table, table);
-            for (int column = 0; column < columns; column++)
+            for (int k = 0; k < size; k++)
             {
-                Span<Iq> values = symbols.Slice((first + column) * size, size);
-                for (int k = 0; k < values.Length; k++)
-                    values[k] = table[(ColumnFft.Columns * rowOf[inverse && k > 0 ? size - k : k]) + column];
+                Span<long> row = rows.Slice(ColumnFft.Columns * fft.RowOf[inverse && k > 0 ? size - k : k], ColumnFft.Columns);
+                (slot[k], slot[k + size], slot[k + (2 * size)], slot[k + (3 * size)], slot[k + (4 * size)]) = (row[0], row[1], row[2], row[3], row[4]);
+                if (length > 5 * size)
+                    slot[k + (5 * size)] = row[5];
             }
         }
 
-        Signal.Scale(symbols, gain);
+        Signal.Scale(symbols, 1 / MathF.Sqrt(size));
     }
 }

@@ -25,12 +25,14 @@ if (!Srsran.IsThere)
     Console.WriteLine($"srsRAN is left out: set {Srsran.BuildVariable} to its build folder.");
 if (!Fftw.IsThere)
     Console.WriteLine("FFTW is left out: install libfftw3-single3.");
+if (!Volk.IsThere)
+    Console.WriteLine("VOLK is left out: install libvolk2.5.");
 
 IConfig config = DefaultConfig.Instance
     .AddJob(Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithIterationTime(TimeInterval.FromMilliseconds(200)).WithWarmupCount(2).WithIterationCount(15))
     .AddDiagnoser(MemoryDiagnoser.Default)
     .AddColumn(StatisticColumn.Median, new RealTimeColumn())
-    .AddFilter(new SimpleFilter(benchmark => benchmark.Descriptor.WorkloadMethod.Name switch { "OsmoTrx" => Peer.HasTrx, "Libosmocoding" => Peer.HasCoding, "Srsran" => Srsran.IsThere, "Fftw" => Fftw.IsThere, _ => true }))
+    .AddFilter(new SimpleFilter(benchmark => benchmark.Descriptor.WorkloadMethod.Name switch { "OsmoTrx" => Peer.HasTrx, "Libosmocoding" => Peer.HasCoding, "Srsran" => Srsran.IsThere, "Fftw" => Fftw.IsThere, "Volk" => Volk.IsThere, _ => true }))
     .WithOptions(ConfigOptions.DisableLogFile);
 var summaries = BenchmarkSwitcher.FromAssembly(typeof(Peer).Assembly).Run(args.Length > 0 ? args : ["--filter", "*"], config);
 return summaries.All(summary => !summary.HasCriticalValidationErrors && summary.Reports.All(report => report.Success)) ? 0 : 1;

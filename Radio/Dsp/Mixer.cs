@@ -46,23 +46,37 @@ internal static class Mixer
             Turn(ref nextCos, ref nextSin, T.Broadcast(half.I), T.Broadcast(new Iq(-half.Q, half.Q)));
             ref float source = ref MemoryMarshal.GetReference(Iq.Floats(_input));
             ref float target = ref MemoryMarshal.GetReference(Iq.Floats(_output));
-            int n = 0;
-            for (int last = _input.Length - lanes; n <= last; n += lanes)
+            (nint at, nint last) = (0, (2 * _input.Length) - T.Count);
+            for (; at <= last - T.Count; at += 2 * T.Count)
             {
-                T x = T.Load(in source, 2 * n), usedCos = cos, usedSin = sin;
-                T.MultiplyAdd(x.SwapPairs(), sin, x * cos).Store(ref target, 2 * n);
-                Turn(ref usedCos, ref usedSin, strideCos, strideSin);
-                (cos, sin, nextCos, nextSin) = (nextCos, nextSin, usedCos, usedSin);
+                Apply(ref source, ref target, at, cos, sin);
+                Apply(ref source, ref target, at + T.Count, nextCos, nextSin);
+                Turn(ref cos, ref sin, strideCos, strideSin);
+                Turn(ref nextCos, ref nextSin, strideCos, strideSin);
+            }
+
+            if (at <= last)
+            {
+                Apply(ref source, ref target, at, cos, sin);
+                (cos, sin, at) = (nextCos, nextSin, at + T.Count);
             }
 
             cos.Store(ref Iq.Floats(cosines)[0], 0);
             sin.Store(ref Iq.Floats(sines)[0], 0);
-            for (int i = 0; n < _input.Length; n++, i++)
+            for (int i = 0, n = (int)at / 2; n < _input.Length; n++, i++)
                 _output[n] = _input[n] * new Iq(cosines[i].I, sines[i].Q);
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static void Apply<T>(ref float source, ref float target, nint at, T cos, T sin)
+            where T : struct, IFloats<T>
+        {
+            T x = T.Load(in source, at);
+            T.MultiplyAdd(x.SwapPairs(), sin, x * cos).Store(ref target, at);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static void Turn<T>(ref T cos, ref T sin, T byCos, T bySin)
-            where T : struct, IFloats<T> => (cos, sin) = ((cos * byCos) - (sin * bySin), T.MultiplyAdd(cos, bySin, sin * byCos));
+            where T : struct, IFloats<T> => (cos, sin) = (T.MultiplySubtractFrom(sin, bySin, cos * byCos), T.MultiplyAdd(cos, bySin, sin * byCos));
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using SdrStack.PhyRx.Modulation;
 using SdrStack.Radio;
 using SdrStack.Radio.Dsp;
 using SdrStack.Radio.Simd;
@@ -26,6 +27,25 @@ public class KernelTests
     }
 
     [Theory, MemberData(nameof(Widths))]
+    public void ProductsAndTheMatchedFilterGoSampleBySample(string name)
+    {
+        var width = Enum.Parse<VectorWidth>(name);
+        foreach (int length in Lengths)
+        {
+            Iq[] a = Samples.Noise(length, 9), b = Samples.Noise(length, 10), product = new Iq[length], weights = new Iq[length];
+            Complex[] matched = [.. a.Zip(b, (x, y) => x.Exact() * Complex.Conjugate(y.Exact()))];
+            Products.Multiply(a, b, product, width: width);
+            Samples.AssertClose(a.Zip(b, (x, y) => x.Exact() * y.Exact()), product, 1e-5);
+            Products.Multiply(a, b, product, conjugate: true, width);
+            Samples.AssertClose(matched, product, 1e-5);
+            MatchedFilter.Apply(a, b, 0.5f, product, weights, add: false, width);
+            MatchedFilter.Apply(a, b, 0.25f, product, weights, add: true, width);
+            Samples.AssertClose(matched.Select(x => 0.75 * x), product, 1e-5);
+            Samples.AssertClose(b.Select(y => 0.75 * y.Power * new Complex(1, 1)), weights, 1e-5);
+        }
+    }
+
+    [Theory, MemberData(nameof(Widths))]
     public void FirIsASlidingSum(string width)
     {
         foreach (int length in Lengths)
@@ -42,12 +62,12 @@ public class KernelTests
         static double Response(double t) => Filters.LowPass(t, 0.4, 16);
         Interpolator filter = new(Response, 16, 64);
         Iq[] input = Samples.Noise(4000, 4);
-        foreach (int length in Lengths)
+        foreach ((int length, double step) in Lengths.SelectMany(length => new[] { (length, 1.0), (length, 83.0 / 64) }))
         {
             var output = new Iq[length];
-            filter.Read(input, 20.25, 83.0 / 64, output, Enum.Parse<VectorWidth>(width));
+            filter.Read(input, 20.25, step, output, Enum.Parse<VectorWidth>(width));
             Complex Expected(double at) => Enumerable.Range((int)at - 7, 16).Select(k => input[k].Exact() * Response(k - at)).Aggregate(Complex.Add);
-            Samples.AssertClose(output.Select((_, n) => Expected(20.25 + (n * 83.0 / 64))), output, 1e-5);
+            Samples.AssertClose(output.Select((_, n) => Expected(20.25 + (n * step))), output, 1e-5);
         }
     }
 
@@ -68,7 +88,7 @@ public class KernelTests
     [Theory, MemberData(nameof(Widths))]
     public void FftIsTheDft(string width)
     {
-        foreach (int size in new[] { 1, 4, 8, 12, 16, 32, 64, 128, 192, 256, 300, 320, 512, 1024, 2048 })
+        foreach (int size in new[] { 1, 4, 8, 12, 16, 32, 64, 128, 192, 256, 300, 320, 384, 512, 768, 1024, 1536, 2048 })
         {
             Iq[] input = Samples.Noise(size, 7), spectrum = new Iq[size];
             Fft fft = new(size, Enum.Parse<VectorWidth>(width));

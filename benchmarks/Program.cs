@@ -34,5 +34,7 @@ IConfig config = DefaultConfig.Instance
     .AddColumn(StatisticColumn.Median, new RealTimeColumn())
     .AddFilter(new SimpleFilter(benchmark => benchmark.Descriptor.WorkloadMethod.Name switch { "OsmoTrx" => Peer.HasTrx, "Libosmocoding" => Peer.HasCoding, "Srsran" => Srsran.IsThere, "Fftw" => Fftw.IsThere, "Volk" => Volk.IsThere, _ => true }))
     .WithOptions(ConfigOptions.DisableLogFile);
+if (args is ["ratios", .. string[] names])
+    return Ratios.Run(config, benchmark => names.Length == 0 || names.Contains(benchmark)) ? 0 : 1;
 var summaries = BenchmarkSwitcher.FromAssembly(typeof(Peer).Assembly).Run(args.Length > 0 ? args : ["--filter", "*"], config);
 return summaries.All(summary => !summary.HasCriticalValidationErrors && summary.Reports.All(report => report.Success)) ? 0 : 1;
